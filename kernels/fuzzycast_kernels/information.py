@@ -1,0 +1,177 @@
+"""Mutual information of small samples by brute force, and forward selection on it.
+
+Kraskov, Stögbauer and Grassberger, "Estimating mutual information", first estimator, with k = 3:
+
+    I = psi(N) + mean(psi(n_xy + 1) - psi(n_x + 1) - psi(n_y + 1))
+
+Each n counts the other points strictly closer, in the max norm, than the k-th joint neighbour,
+or the duplicates if that neighbour is one. Without ties n_xy + 1 = k, as published. With ties the
+form needs no random jitter, and a constant column scores exactly zero.
+
+Columns are rounded to a common 15-bit grid, so that a vector holds 32 points. That moves a score
+by a few thousandths, far less than the estimator's own error.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .jit import Floats, Ints, inner, kernel
+from .simd import (
+    LANES,
+    SHORT_LANES,
+    head,
+    if_less,
+    least,
+    load,
+    maximum,
+    minimum,
+    most,
+    splat,
+    store,
+)
+
+K = 3
+MAX_POINTS = 2048  # the cost is quadratic
+GRID = 32765
+ROUNDING = 0.4937  # not a half, where evenly spaced data would sit on the boundary
+TIE = 1e-9
+_FAR = np.int16(GRID + 2)
+_ZERO = np.int16(0)
+
+
+class Selection(NamedTuple):
+    """One thread's workspace for choosing features."""
+
+    grid: NDArray[np.int16]  # (features + 1, *) the rounded columns; the target is the last
+    gaps: NDArray[np.int16]  # (3, points, 32) to a block's points: chosen set, target, trial set
+    counts: NDArray[np.int16]  # (3, 32)
+    digamma: Floats  # psi(i + 1), up to a constant that cancels
+    scores: Floats  # (features,) of the last round; -inf for a feature already chosen
+
+
+@kernel
+def new_selection(features: int, points: int) -> Selection:
+    points = min(points, MAX_POINTS)
+    digamma = np.empty(points + 1)
+    digamma[0] = 0.0
+    for i in range(1, points + 1):
+        digamma[i] = digamma[i - 1] + 1.0 / i
+    return Selection(
+        np.empty((features + 1, points + SHORT_LANES), np.int16),
+        np.empty((3, points, SHORT_LANES), np.int16),
+        np.empty((3, SHORT_LANES), np.int16),
+        digamma,
+        np.empty(features),
+    )
+
+
+@inner
+def _round_to_grid(columns: Floats, count: int, points: int, work: Selection) -> None:
+    """Fill the grid from `points` evenly spaced samples of standardised columns."""
+    grid, widest = work.grid, 1e-100
+    for row in range(len(grid)):
+        low = high = splat(0.0)
+        for i in range(0, count, LANES):
+            value = head(load(columns, row, i), count - i, 0.0)
+            low, high = minimum(low, value), maximum(high, value)
+        widest = max(widest, most(high) - least(low))
+    factor, stride = GRID / widest, count / points
+    for row in range(len(grid)):
+        for i in range(points):  # the offset makes the truncation a floor
+            grid[row, i] = int(columns[row, int(i * stride)] * factor + (GRID + ROUNDING)) - GRID
+        store(splat(_ZERO), grid, row, points)
+
+
+@inner
+def _score_block(work: Selection, feature: int, first: int, points: int) -> float:
+    """The sum of the digamma terms of 32 points, were `feature` added to the chosen set."""
+    grid, gaps, counts = work.grid, work.gaps, work.counts
+    own = load(grid, feature, first)
+    nearest = second = third = splat(_FAR)
+    for j in range(points):
+        gap = maximum(abs(own - grid[feature, j]), load(gaps, 0, j, 0))
+        store(gap, gaps, 2, j, 0)
+        gap = maximum(gap, load(gaps, 1, j, 0))
+        third = minimum(third, maximum(second, gap))
+        second = minimum(second, maximum(nearest, gap))
+        nearest = minimum(nearest, gap)
+
+    radius = maximum(third, 1)
+    n_x = n_y = n_xy = splat(_ZERO)
+    for j in range(points):
+        n_x = if_less(load(gaps, 2, j, 0), radius, n_x + 1, n_x)
+        n_y = if_less(load(gaps, 1, j, 0), radius, n_y + 1, n_y)
+    if least(third) > 0:
+        n_xy = if_less(second, radius, 2, if_less(nearest, radius, 1, n_xy))
+    else:
+        for j in range(points):
+            gap = maximum(load(gaps, 1, j, 0), load(gaps, 2, j, 0))
+            n_xy = if_less(gap, radius, n_xy + 1, n_xy)
+
+    store(n_xy, counts, 0, 0)
+    store(n_x, counts, 1, 0)
+    store(n_y, counts, 2, 0)
+    psi, terms = work.digamma, 0.0
+    for lane in range(min(SHORT_LANES, points - first)):
+        joint, x, y = (
+            np.uint16(counts[0, lane]),
+            np.uint16(counts[1, lane]),
+            np.uint16(counts[2, lane]),
+        )
+        terms += (psi[joint] - psi[y]) + (psi[points - 1] - psi[x])
+    return terms
+
+
+@inner
+def _score(work: Selection, chosen: Ints, n_chosen: int, points: int) -> None:
+    """Score every feature together with `chosen[:n_chosen]` against the target."""
+    grid, gaps, scores = work.grid, work.gaps, work.scores
+    target = len(scores)
+    for feature in range(target):
+        scores[feature] = 0.0
+    for i in range(n_chosen):
+        scores[chosen[i]] = -np.inf
+    for first in range(0, points, SHORT_LANES):
+        for j in range(points):
+            gap = splat(_ZERO)
+            for i in range(n_chosen):
+                gap = maximum(gap, abs(load(grid, chosen[i], first) - grid[chosen[i], j]))
+            store(gap, gaps, 0, j, 0)
+            store(abs(load(grid, target, first) - grid[target, j]), gaps, 1, j, 0)
+        for j in range(first, min(first + SHORT_LANES, points)):  # no point neighbours itself
+            gaps[0, j, j - first] = _FAR
+            gaps[1, j, j - first] = _FAR
+        for feature in range(target):
+            if scores[feature] > -np.inf:
+                scores[feature] += _score_block(work, feature, first, points) / points
+
+
+@inner
+def select(columns: Floats, count: int, chosen: Ints, work: Selection) -> None:
+    """Fill `chosen` by forward selection. Ties go to the first feature.
+
+    `columns` is (features + 1, padded), standardised, with the target last.
+    """
+    points = min(count, MAX_POINTS)
+    _round_to_grid(columns, count, points, work)
+    for n_chosen in range(len(chosen)):
+        best = n_chosen
+        if points > K:
+            _score(work, chosen, n_chosen, points)
+            best = 0
+            for feature in range(len(work.scores)):
+                if work.scores[feature] > work.scores[best] + TIE:
+                    best = feature
+        chosen[n_chosen] = best
+
+
+@kernel
+def score_features(columns: Floats, count: int, chosen: Ints) -> Floats:
+    """One round of `select`: each feature's score together with the chosen ones."""
+    work = new_selection(len(columns) - 1, count)
+    points = min(count, MAX_POINTS)
+    _round_to_grid(columns, count, points, work)
+    _score(work, chosen, len(chosen), points)
+    return work.scores
