@@ -1,0 +1,5 @@
+"""`python -m fuzzycast`."""
+
+from .cli import main
+
+main()

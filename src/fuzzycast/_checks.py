@@ -1,0 +1,183 @@
+"""Input checks. Each error names the argument, the value and the way out."""
+
+import math
+import numbers
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Check = Callable[[str, Any], Any]
+
+MAX_WINDOW = 10_000
+MAX_NEIGHBORS = 10_000_000
+MAX_HORIZON = 100_000
+MAX_RULES = 1_000
+MAX_COEFFICIENTS = 5_000
+MAX_CELLS = 500_000_000  # in any one matrix that settings can inflate
+MAX_LENGTH = 500_000_000
+MAX_MAGNITUDE = 1e100  # and its inverse: squares of values must neither overflow nor vanish
+
+
+def whole(low: int, high: int = 2**62) -> Check:
+    """An integer from `low` to `high`."""
+
+    def check(name: str, value: Any) -> int:
+        if isinstance(value, bool) or not isinstance(value, int | np.integer):
+            raise ValueError(f"{name} must be a whole number, got {value!r}")
+        if value < low:
+            raise ValueError(f"{name} must be at least {low}, got {value}")
+        if value > high:
+            raise ValueError(f"{name}={value} is past the limit: use at most {high:,}")
+        return int(value)
+
+    return check
+
+
+def real(
+    low: float = -MAX_MAGNITUDE, high: float = MAX_MAGNITUDE, *, strict: bool = False
+) -> Check:
+    """A number from `low` to `high`, ends excluded if `strict`."""
+
+    def check(name: str, value: Any) -> float:
+        if isinstance(value, bool) or not isinstance(value, numbers.Real) or value != value:
+            raise ValueError(f"{name} must be a number, got {value!r}")
+        number: Any = value
+        if number < low or (strict and number == low):
+            raise ValueError(
+                f"{name} must be {'above' if strict else 'at least'} {low:g}, got {value}"
+            )
+        if number > high or (strict and number == high):
+            raise ValueError(
+                f"{name} must be {'below' if strict else 'at most'} {high:g}, got {value}"
+            )
+        return float(value)
+
+    return check
+
+
+def one_of(*choices: str) -> Check:
+    def check(name: str, value: Any) -> str:
+        if not isinstance(value, str) or value not in choices:
+            raise ValueError(
+                f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}"
+            )
+        return value
+
+    return check
+
+
+def optional(check: Check) -> Check:
+    return lambda name, value: None if value is None else check(name, value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, got {value!r}")
+    return bool(value)
+
+
+def text(name: str, value: Any) -> str:
+    if not isinstance(value, str) or not value:
+        raise ValueError(f"{name} must be a non-empty string, got {value!r}")
+    return value
+
+
+def is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or (
+        isinstance(value, np.ndarray) and value.ndim > 0
+    )
+
+
+def lag_list(name: str, value: Any) -> int | tuple[int, ...]:
+    """A count n, meaning lags 1 to n, or the lags themselves."""
+    lag = whole(1, MAX_WINDOW)
+    if not is_list(value):
+        return lag(name, value)
+    lags = tuple(lag(f"each of {name}", item) for item in value)
+    if not lags or len(set(lags)) < len(lags):
+        raise ValueError(f"{name} must hold one or more different lags, got {value!r}")
+    return lags
+
+
+horizon = whole(1, MAX_HORIZON)
+
+
+def within_cells(cells: int, what: str, way_out: str) -> None:
+    if cells > MAX_CELLS:
+        raise ValueError(
+            f"{what} would hold {cells:,} values, past the limit of {MAX_CELLS:,}; {way_out}"
+        )
+
+
+def as_floats(name: str, values: Any) -> Floats:
+    """`values` as a C-contiguous, writable float64 array. It may be the input itself."""
+    if hasattr(values, "mask") and isinstance(values, np.ma.MaskedArray) and values.mask.any():
+        raise ValueError(f"{name} has masked (missing) values; fill or drop them first")
+    try:
+        array = np.asarray(values)
+    except (ValueError, TypeError):
+        raise ValueError(f"{name} has a ragged shape; its rows must be equally long") from None
+    if array.dtype.kind in "OUS":
+        for item in array.flat:
+            if isinstance(item, str | bytes):
+                raise ValueError(f"{name} must be numeric, but holds text such as {str(item)!r}")
+            if not isinstance(item, numbers.Real | Decimal | np.bool_):
+                raise ValueError(f"{name} must be numeric, but holds {item!r:.60}; fill or drop it")
+    elif array.dtype.kind not in "fiub":
+        raise ValueError(f"{name} must hold real numbers, not {array.dtype}")
+    try:
+        return np.require(array, np.float64, ["C", "W", "A"])
+    except OverflowError:
+        raise ValueError(f"{name} holds a number too large for floating point") from None
+
+
+def finite(name: str, values: Any) -> Floats:
+    """`as_floats`, not empty, and with every value finite and of a workable size."""
+    array = as_floats(name, values)
+    if array.size == 0:
+        raise ValueError(f"{name} is empty (shape {array.shape}); pass at least one value")
+    if not (array.min() >= -MAX_MAGNITUDE and array.max() <= MAX_MAGNITUDE):
+        bad = np.argwhere(~(np.abs(np.atleast_1d(array)) <= MAX_MAGNITUDE))
+        value, place = np.atleast_1d(array)[tuple(bad[0])], ", ".join(map(str, bad[0]))
+        if math.isfinite(value):
+            raise ValueError(f"{name}[{place}] is {value:g}, past the limit of 1e100; rescale it")
+        kind = "NaN" if math.isnan(value) else "infinite"
+        raise ValueError(
+            f"{name}[{place}] is {kind} ({len(bad)} of {array.size} values are not finite); "
+            "fill or drop them first"
+        )
+    return array
+
+
+def vector(name: str, values: Any) -> Floats:
+    array = finite(name, values)
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be one-dimensional, got shape {array.shape}")
+    return array
+
+
+def series(name: str, values: Any) -> Floats:
+    """A `vector` that can be modelled."""
+    array = vector(name, values)
+    if len(array) > MAX_LENGTH:
+        raise ValueError(f"{name} has {len(array):,} values, past the limit of {MAX_LENGTH:,}")
+    if abs(array[0]) < 1 / MAX_MAGNITUDE and 0 < np.abs(array).max() < 1 / MAX_MAGNITUDE:
+        raise ValueError(f"every value of {name} is under 1e-100 in size; rescale it")
+    return array
+
+
+def matrix(name: str, values: Any, rows: int | None = None, other: str = "y") -> Floats:
+    """Samples by columns, with as many rows as `other`. A vector is one column."""
+    array = finite(name, values)
+    if array.ndim not in (1, 2):
+        raise ValueError(f"{name} must have shape (samples, columns), got {array.shape}")
+    if rows is not None and len(array) != rows:
+        raise ValueError(
+            f"{name} has {len(array)} rows but {other} has length {rows}; they must be the same length"
+        )
+    return array.reshape(len(array), -1)

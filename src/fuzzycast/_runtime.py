@@ -1,0 +1,89 @@
+"""Threads, and the pacing that keeps a long run responsive."""
+
+import threading
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from typing import TypeVar
+
+from fuzzycast_kernels.jit import threads
+
+from . import _checks
+
+Job = TypeVar("Job")
+Run = Generator[int, None, None]  # does its work as it is iterated, and counts it
+
+_BEAT = 0.1  # seconds between returns to Python, where Ctrl-C and progress are seen to
+_WORTH_A_POOL = 1e-3  # a shorter job is mostly Python, which threads would only slow
+
+
+def set_threads(n: int | None) -> None:
+    """Use at most `n` threads in this process; None means every core. Results do not change."""
+    n = _checks.optional(_checks.whole(1))("the number of threads", n)
+    threads.count = min(n or threads.available, threads.available)
+
+
+def get_threads() -> int:
+    """How many threads fuzzycast may use."""
+    return threads.count
+
+
+def paced(total: int) -> Iterator[slice]:
+    """Slices of range(total), sized so that the caller spends about a tenth of a second on each."""
+    done, size = 0, threads.count
+    while done < total:
+        began = time.perf_counter()
+        yield slice(done, min(done + size, total))
+        done += size
+        growth = min(4.0, _BEAT / max(time.perf_counter() - began, 1e-6))
+        size = max(1, int(size * growth) // threads.count) * threads.count
+
+
+def run_jobs(jobs: Sequence[Job], steps: Callable[[Job], Iterator[None]]) -> Run:
+    """Exhaust `steps(job)` for every job, yielding how many more steps are done.
+
+    Jobs that prove slow enough move to threads: the kernels release the GIL.
+    """
+    pending, slow = iter(jobs), 0
+    for job in pending:
+        began = time.perf_counter()
+        for _ in steps(job):
+            yield 1
+        slow = slow + 1 if time.perf_counter() - began > _WORTH_A_POOL else 0
+        gate = threads.gate
+        if slow >= 2 and threads.count > 1 and gate.acquire(False):  # the first may have compiled
+            try:
+                yield from _run_in_threads(pending, steps)
+            finally:
+                gate.release()
+
+
+def _run_in_threads(pending: Iterator[Job], steps: Callable[[Job], Iterator[None]]) -> Run:
+    done, errors, stop = [0] * threads.count, list[Exception](), threading.Event()
+
+    def work(number: int) -> None:
+        try:
+            for job in pending:
+                for _ in steps(job):
+                    done[number] += 1
+                    if stop.is_set():
+                        return
+        except Exception as error:
+            errors.append(error)
+            stop.set()
+
+    pool = [threading.Thread(target=work, args=(i,), daemon=True) for i in range(len(done))]
+    reported = 0
+    try:
+        for thread in pool:
+            thread.start()
+        for thread in pool:
+            running = True
+            while running:
+                thread.join(_BEAT)
+                running, total = thread.is_alive(), sum(done)
+                yield total - reported
+                reported = total
+    finally:
+        stop.set()
+    if errors:
+        raise errors[0]

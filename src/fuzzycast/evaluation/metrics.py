@@ -1,0 +1,186 @@
+"""Measures of forecast error. Each takes the actual values first, then the forecasts.
+
+The arrays have one shape: (n,), or (origins, h). A measure that is undefined on the data, such as
+AFER where an actual is zero, raises ValueError when called alone and is NaN in `summary`.
+The measures from `afer` on are Table 2.1 of Singh, "Applications of Soft Computing in Time
+Series Forecasting".
+"""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Floats
+
+__all__ = [
+    "afer",
+    "delta_r",
+    "directional_accuracy",
+    "mae",
+    "mase",
+    "mse",
+    "pp",
+    "r",
+    "r2",
+    "rmse",
+    "smape",
+    "summary",
+    "theil_u",
+    "tracking_signal",
+]
+
+
+class _UndefinedError(ValueError):
+    pass
+
+
+def _pair(actual: ArrayLike, forecast: ArrayLike) -> tuple[Floats, Floats]:
+    actual, forecast = _checks.finite("actual", actual), _checks.finite("forecast", forecast)
+    if actual.shape != forecast.shape:
+        raise ValueError(f"actual has shape {actual.shape} but forecast has {forecast.shape}")
+    return np.atleast_1d(actual), np.atleast_1d(forecast)
+
+
+def _measure(formula: Callable[[Floats, Floats], float]) -> Callable[[ArrayLike, ArrayLike], float]:
+    @functools.wraps(formula)
+    def measure(actual: ArrayLike, forecast: ArrayLike) -> float:
+        return float(formula(*_pair(actual, forecast)))
+
+    return measure
+
+
+def _spread(values: Floats, name: str) -> float:
+    if values.min() == values.max():
+        raise _UndefinedError(f"this measure is undefined: {name} is constant")
+    return float(values.std())
+
+
+@_measure
+def mae(actual: Floats, forecast: Floats) -> float:
+    """Mean absolute error."""
+    return np.abs(forecast - actual).mean()
+
+
+@_measure
+def mse(actual: Floats, forecast: Floats) -> float:
+    """Mean squared error."""
+    return np.square(forecast - actual).mean()
+
+
+@_measure
+def rmse(actual: Floats, forecast: Floats) -> float:
+    """Root mean squared error."""
+    return mse(actual, forecast) ** 0.5
+
+
+@_measure
+def smape(actual: Floats, forecast: Floats) -> float:
+    """Mean of ``200 |F - A| / (|A| + |F|)``, in percent. Forecasting a zero as zero counts 0."""
+    size = np.abs(actual) + np.abs(forecast)
+    return 200 * (np.abs(forecast - actual) / np.where(size > 0, size, 1)).mean()
+
+
+def mase(actual: ArrayLike, forecast: ArrayLike, train: ArrayLike, season_length: int = 1) -> float:
+    """MAE over that of the seasonal naive forecast within the training series `train`."""
+    train, m = _checks.vector("train", train), _checks.whole(1)("season_length", season_length)
+    if not (steps := np.abs(train[m:] - train[:-m])).any():
+        raise _UndefinedError(
+            f"MASE is undefined: train never changes over season_length={m} steps"
+        )
+    return mae(actual, forecast) / float(steps.mean())
+
+
+@_measure
+def afer(actual: Floats, forecast: Floats) -> float:
+    """Average forecasting error rate: the mean of ``100 |F - A| / |A|``, in percent."""
+    if not actual.all():
+        raise _UndefinedError("AFER is undefined: an actual value is zero; use smape or mase")
+    return 100 * np.abs((forecast - actual) / actual).mean()
+
+
+@_measure
+def theil_u(actual: Floats, forecast: Floats) -> float:
+    """Theil's ``|F - A| / (|A| + |F|)`` in Euclidean norms: 0 is perfect and 1 the worst."""
+    return float(
+        np.linalg.norm(forecast - actual) / (np.linalg.norm(actual) + np.linalg.norm(forecast) or 1)
+    )
+
+
+@_measure
+def tracking_signal(actual: Floats, forecast: Floats) -> float:
+    """The sum of F - A over the MAE. Positive when the forecasts run high."""
+    return (forecast - actual).sum() / (mae(actual, forecast) or 1)
+
+
+def directional_accuracy(
+    actual: ArrayLike, forecast: ArrayLike, last: ArrayLike | None = None
+) -> float:
+    """The percentage of forecasts that lie on the actual value's side of the last one known.
+
+    `last` holds that value for each row; by default it is the actual value of the row before.
+    """
+    actual, forecast = _pair(actual, forecast)
+    if last is None:
+        last, actual, forecast = actual[:-1], actual[1:], forecast[1:]
+    else:
+        last = _checks.matrix("last", last, len(actual), "actual")
+        actual, forecast = actual.reshape(len(last), -1), forecast.reshape(len(last), -1)
+    if not len(actual):
+        raise _UndefinedError("directional accuracy needs at least two values")
+    return 100 * float((np.sign(actual - last) * np.sign(forecast - last) > 0).mean())
+
+
+@_measure
+def delta_r(actual: Floats, forecast: Floats) -> float:
+    """MAE over the standard deviation of the actual values."""
+    return mae(actual, forecast) / _spread(actual, "actual")
+
+
+@_measure
+def r(actual: Floats, forecast: Floats) -> float:
+    """Pearson's correlation."""
+    product = ((actual - actual.mean()) * (forecast - forecast.mean())).mean()
+    return product / _spread(actual, "actual") / _spread(forecast, "forecast")
+
+
+@_measure
+def r2(actual: Floats, forecast: Floats) -> float:
+    """The square of `r`, as in the book. It is not 1 - MSE / variance."""
+    return r(actual, forecast) ** 2
+
+
+@_measure
+def pp(actual: Floats, forecast: Floats) -> float:
+    """Performance parameter: 1 - RMSE / standard deviation of the actual values."""
+    return 1 - rmse(actual, forecast) / _spread(actual, "actual")
+
+
+def summary(
+    actual: ArrayLike,
+    forecast: ArrayLike,
+    *,
+    train: ArrayLike | None = None,
+    season_length: int = 1,
+    last: ArrayLike | None = None,
+) -> dict[str, float]:
+    """Every measure by name, with the means and deviations. MASE is there if `train` is given."""
+    actual, forecast = _pair(actual, forecast)
+    measures: dict[str, Callable[[Floats, Floats], float]] = {
+        measure.__name__: measure for measure in (mae, mse, rmse, smape)
+    }
+    if train is not None:
+        measures["mase"] = functools.partial(mase, train=train, season_length=season_length)
+    measures |= {m.__name__: m for m in (afer, theil_u, tracking_signal, delta_r, r, r2, pp)}
+    measures["directional_accuracy"] = functools.partial(directional_accuracy, last=last)
+    scores = {}
+    for name, measure in measures.items():
+        try:
+            scores[name] = measure(actual, forecast)
+        except _UndefinedError:
+            scores[name] = float("nan")
+    for name, values in [("actual", actual), ("forecast", forecast)]:
+        scores |= {f"{name}_mean": float(values.mean()), f"{name}_sd": float(values.std())}
+    return scores

@@ -1,0 +1,22 @@
+"""The forecasting models. Every model class in a file of this folder is found and exported."""
+
+import pkgutil
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ._base import Model, model_classes
+from ._explanation import Explanation
+
+if TYPE_CHECKING:
+    from ._local import LocalNeuroFuzzy as LocalNeuroFuzzy
+    from ._naive import Naive as Naive
+    from ._naive import SeasonalNaive as SeasonalNaive
+    from ._neurofuzzy import NeuroFuzzy as NeuroFuzzy
+
+for _module in pkgutil.iter_modules(__path__):
+    import_module(f".{_module.name}", __name__)
+globals().update(model_classes())
+
+__all__ = ["Explanation", "Model"]
+if not TYPE_CHECKING:
+    __all__ += sorted(model_classes())

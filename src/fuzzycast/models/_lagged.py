@@ -1,0 +1,94 @@
+"""Global models: one function from lagged values to the next, fed its own forecasts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fuzzycast_kernels.recurrence import iterate
+from fuzzycast_kernels.rules import Rules
+
+from .. import _checks
+from .._checks import Floats, Ints
+from ..ops._rules import rule_base
+from ._base import Learned, Model, State
+from ._explanation import Explanation, labels
+from ._history import History
+
+Lags = int | Sequence[int]
+
+
+def expand(lags: Lags) -> Sequence[int]:
+    return range(1, lags + 1) if isinstance(lags, int) else lags
+
+
+def input_table(lags: Lags, x_lags: Lags = (), variables: int = 1) -> Ints:
+    """(row, lag) pairs: `lags` of the target and `x_lags` of each covariate."""
+    pairs = [(row, lag) for row in range(variables) for lag in expand(x_lags if row else lags)]
+    return np.array(pairs, np.int64)
+
+
+def samples(values: Floats, inputs: Ints, count: int | None = None) -> tuple[Floats, Floats]:
+    """Inputs and targets for the last `count` observations; by default for all that have them."""
+    size = values.shape[1]
+    first = inputs[:, 1].max() if count is None else size - count
+    _checks.within_cells((size - first) * len(inputs), "the lagged inputs", "use fewer lags")
+    X = np.empty((size - first, len(inputs)))
+    for i, (row, lag) in enumerate(inputs):
+        X[:, i] = values[row, first - lag : size - lag]
+    return X, np.ascontiguousarray(values[0, first:])
+
+
+def last_query(values: Floats, inputs: Ints, forecasts: Floats) -> Floats:
+    """The inputs from which the last of `forecasts` came."""
+    recent = values[:, -inputs[:, 1].max() :]
+    path = np.pad(recent, [(0, 0), (0, len(forecasts) - 1)], mode="edge")
+    path[0, recent.shape[1] :] = forecasts[:-1]
+    return path[inputs[:, 0], -inputs[:, 1]]
+
+
+def span_of(y: Floats) -> Floats:
+    return np.array([y.min(), y.max()])
+
+
+class LaggedModel(Model):
+    """Learns `inputs`, an `input_table`, and `limits`, the target's range, among the rest."""
+
+    def _absorb(self, history: History, learned: Learned, count: int) -> Learned:
+        low, high = learned["limits"]
+        new = history.y[-count:]
+        if low <= new.min() and new.max() <= high:
+            return learned
+        return {**learned, "limits": np.array([min(low, new.min()), max(high, new.max())])}
+
+    def _explain(self, state: State, forecasts: Floats, explanation: Explanation) -> None:
+        inputs = state.learned["inputs"]
+        explanation.lags = [(state.names[row], int(lag)) for row, lag in inputs]
+        explanation.query = last_query(state.history.values, inputs, forecasts)
+        if len(forecasts) > 1:
+            held = ", and covariates stay at their last value" if inputs[:, 0].any() else ""
+            explanation.notes.append(f"Earlier forecasts stand in for the newest values{held}.")
+
+
+class RuleModel(LaggedModel):
+    """Also learns the fields of `Rules`, in the data's units, and its patterns' `scales`."""
+
+    def _rules(self, learned: Learned) -> Rules:
+        return Rules(
+            learned["centers"], learned["widths"], learned["priors"], learned["coefficients"]
+        )
+
+    def _forecast(self, history: History, learned: Learned, h: int) -> Floats:
+        out = np.empty(h)
+        iterate(*history, learned["inputs"], self._rules(learned), learned["limits"], out)
+        return out
+
+    def _in_sample(self, history: History, learned: Learned) -> Floats:
+        X, _ = samples(history.values, learned["inputs"])
+        outputs = rule_base(self._rules(learned), learned["scales"]).predict(X)
+        return np.concatenate([np.full(history.size - len(X), np.nan), outputs])
+
+    def _explain(self, state: State, forecasts: Floats, explanation: Explanation) -> None:
+        super()._explain(state, forecasts, explanation)
+        rules = rule_base(self._rules(state.learned), state.learned["scales"])
+        explanation.rules = rules._named(labels(explanation.lags), state.names[0])
+        explanation._note_guard(forecasts[-1])

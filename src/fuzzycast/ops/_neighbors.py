@@ -1,0 +1,73 @@
+"""Distances between windows."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fuzzycast_kernels import neighbors
+
+from .. import _checks
+from .._checks import Floats, Ints
+
+
+def _search(
+    y: ArrayLike, X: ArrayLike | None, window: int, horizon: int, center: bool
+) -> tuple[Floats, int, int, bool]:
+    window = _checks.whole(1, _checks.MAX_WINDOW)("window", window)
+    needed = window + _checks.horizon("horizon", horizon)
+    y = _checks.series("y", y)
+    if len(y) < needed:
+        raise ValueError(
+            f"y is too short: window={window} and horizon={horizon} need at least {needed} "
+            f"values, got {len(y)}"
+        )
+    data = y[None] if X is None else np.vstack([y, _checks.matrix("X", X, len(y)).T])
+    return np.ascontiguousarray(data), window, len(y) - needed + 1, _checks.flag("center", center)
+
+
+def hybrid_distance(
+    y: ArrayLike, window: int, horizon: int = 1, *, X: ArrayLike | None = None, center: bool = False
+) -> Floats:
+    """The distance from the last window of `y` to each candidate window, oldest first.
+
+    The Euclidean distances of the levels and of the first differences are each min-max
+    normalised over the candidates, then averaged. A zero range contributes zero.
+
+    Parameters
+    ----------
+    y : (n,) array
+    window : int
+    horizon : int
+        Candidate i is ``y[i:i + window]``, and its target, `horizon` steps on, must be in `y`.
+    X : (n, m) array, optional
+        Covariates, which join the windows. Every variable is standardised.
+    center : bool
+        Subtract its mean from each window of `y`.
+
+    Returns
+    -------
+    (n - window - horizon + 1,) array of values from 0 to 1
+
+    References
+    ----------
+    Wei, Chen and Lee, "A k-NN Based Neuro-Fuzzy System for Time Series Prediction", eq. 4.
+    """
+    return neighbors.hybrid_distances(*_search(y, X, window, horizon, center))
+
+
+def nearest_windows(
+    y: ArrayLike,
+    window: int,
+    k: int,
+    horizon: int = 1,
+    *,
+    X: ArrayLike | None = None,
+    center: bool = False,
+) -> Ints:
+    """Where the `k` windows with the least `hybrid_distance` begin, nearest first.
+
+    Distances that agree to seven digits tie, and the newer window wins. With fewer than `k`
+    candidates, all are returned.
+    """
+    k = _checks.whole(1, _checks.MAX_NEIGHBORS)("k", k)
+    data, window, count, center = _search(y, X, window, horizon, center)
+    return neighbors.nearest_windows(data, window, count, center, min(k, count))

@@ -1,0 +1,114 @@
+"""Learning TSK rules from samples."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fuzzycast_kernels import clustering, tsk
+from fuzzycast_kernels.columns import to_patterns
+from fuzzycast_kernels.simd import padded
+
+from .. import _checks
+from .._checks import Floats
+from ._lstsq import SOLVERS, check_solver
+from ._rules import RuleBase, in_units, rule_base
+
+DEFAULTS = tsk.Learning(
+    max_rules=4,
+    epochs=3,
+    solver=tsk.AUTO,
+    ridge=0.01,
+    shrinkage=1000.0,
+    rho=0.2,
+    tau=1.0,
+    sigma0=0.75,
+    learning_rate=1.0,
+)
+CHECKS = {
+    "max_rules": _checks.whole(1, _checks.MAX_RULES),
+    "epochs": _checks.whole(0, 10_000),
+    "solver": _checks.one_of(*SOLVERS),
+    "ridge": _checks.real(0, 1e12),
+    "shrinkage": _checks.real(0, 1e12),
+    "rho": _checks.real(0, 1, strict=True),
+    "tau": _checks.real(0),
+    "sigma0": _checks.real(1e-6, 1e6),
+    "learning_rate": _checks.real(0, 1e6),
+}
+
+
+def learning(**settings: object) -> tsk.Learning:
+    """The kernel's settings: the given ones, checked, and the defaults for the rest."""
+    if unknown := sorted(settings.keys() - CHECKS.keys()):
+        raise ValueError(f"unknown setting {unknown[0]!r}; choose from {', '.join(CHECKS)}")
+    checked = {name: CHECKS[name](name, value) for name, value in settings.items()}
+    solver = checked.pop("solver", "auto")
+    check_solver(solver, checked.get("ridge", DEFAULTS.ridge))
+    return DEFAULTS._replace(**checked, solver=SOLVERS.index(solver))
+
+
+def check_size(rules: int, inputs: int) -> None:
+    if rules * (inputs + 1) > _checks.MAX_COEFFICIENTS:
+        raise ValueError(
+            f"max_rules={rules} on {inputs} inputs makes {rules * (inputs + 1):,} coefficients, past "
+            f"the limit of {_checks.MAX_COEFFICIENTS:,}; use fewer rules or fewer lags"
+        )
+
+
+def standardised(X: ArrayLike, y: ArrayLike) -> tuple[Floats, int, Floats]:
+    """Checked samples as (patterns, count, scales)."""
+    y = _checks.vector("y", y)
+    patterns, scales = to_patterns(_checks.matrix("X", X, len(y)), y)
+    return patterns, len(y), scales
+
+
+def cluster(
+    X: ArrayLike,
+    y: ArrayLike,
+    *,
+    rho: float = DEFAULTS.rho,
+    tau: float = DEFAULTS.tau,
+    sigma0: float = DEFAULTS.sigma0,
+    max_rules: int = DEFAULTS.max_rules,
+) -> RuleBase:
+    """Self-constructing clustering: one rule a cluster, concluding the cluster's mean target.
+
+    In one pass over standardised samples, each joins the most similar cluster whose similarity is
+    at least ``rho ** inputs`` and whose mean target is within `tau`. Failing that it starts a
+    cluster or, at `max_rules`, joins the nearest. A width is the members' deviation plus `sigma0`.
+
+    References
+    ----------
+    Lee and Ouyang, "A neuro-fuzzy system modeling with self-constructing rule generation and
+    hybrid SVD-based learning".
+    """
+    given = learning(rho=rho, tau=tau, sigma0=sigma0, max_rules=max_rules)
+    patterns, count, scales = standardised(X, y)
+    found = clustering.cluster_patterns(
+        patterns, count, given.rho, given.tau, given.sigma0, given.max_rules
+    )
+    return rule_base(in_units(*found, scales), scales)
+
+
+def fit_tsk(X: ArrayLike, y: ArrayLike, **settings: object) -> RuleBase:
+    """Learn rules for y = f(X): `cluster`, then least squares and gradient steps in turn.
+
+    Takes the learner's settings of `NeuroFuzzy`: `max_rules`, `epochs`, `ridge`, `shrinkage`,
+    `solver`, `rho`, `tau`, `sigma0` and `learning_rate`.
+    """
+    given = learning(**settings)
+    patterns, count, scales = standardised(X, y)
+    check_size(given.max_rules, len(patterns) - 1)
+    return rule_base(in_units(*tsk.learn_rules(patterns, count, given), scales), scales)
+
+
+def tsk_gradients(X: ArrayLike, y: ArrayLike, rules: RuleBase) -> tuple[float, Floats, Floats]:
+    """The rules' mean squared error, and its gradients by their centres and by their widths."""
+    if not isinstance(rules, RuleBase):
+        raise ValueError(f"rules must be a RuleBase, got {type(rules).__name__}")
+    y = _checks.vector("y", y)
+    X = rules._samples(_checks.matrix("X", X, len(y)))
+    check_size(*rules.centers.shape)
+    patterns = np.zeros((X.shape[1] + 1, padded(len(y))))
+    patterns[:-1, : len(y)], patterns[-1, : len(y)] = X.T, y
+    work = tsk.new_trainer(*rules.centers.shape)._replace(rules=rules._arrays())
+    return tsk.gradients(patterns, len(y), work), work.by_center[:, :-1], work.by_width[:, :-1]

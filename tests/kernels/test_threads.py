@@ -1,0 +1,59 @@
+"""Threads and forks, in subprocesses, where an abort cannot take the test run with it."""
+
+import os
+
+import pytest
+
+from tests.support import run_python
+
+SETUP = """
+import numpy as np
+import fuzzycast as fc
+
+y = fc.datasets.mackey_glass(600)
+
+def job(_=None):
+    model = fc.LocalNeuroFuzzy(n_lags=3)
+    return np.append(fc.backtest(model, y, start=500).forecasts, model.fit(y).predict(30))
+"""
+
+
+@pytest.fixture(params=["workqueue", "omp", "tbb"])
+def layer(request):
+    if run_python(
+        f"import numba.np.ufunc.{request.param.replace('omp', 'omppool').replace('tbb', 'tbbpool')}",
+        check=False,
+    ).returncode:
+        pytest.skip(f"numba's {request.param} layer is not installed")
+    return {"NUMBA_THREADING_LAYER": request.param, "NUMBA_NUM_THREADS": "3"}
+
+
+def test_thread_pool(layer):
+    code = """
+from concurrent.futures import ThreadPoolExecutor
+import numba
+
+fc.set_threads(1)
+expected = job()
+fc.set_threads(3)
+with ThreadPoolExecutor(4) as pool:
+    print(all(np.array_equal(result, expected) for result in pool.map(job, range(16))))
+print(numba.threading_layer())
+"""
+    assert run_python(SETUP + code, **layer).stdout.split() == [
+        "True",
+        layer["NUMBA_THREADING_LAYER"],
+    ]
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_fit_fork_fit(layer):
+    code = """
+import multiprocessing
+
+expected = job()
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    results = pool.map_async(job, range(4)).get(120)
+print(all(np.array_equal(result, expected) for result in [*results, job()]))
+"""
+    assert run_python(SETUP + code, **layer).stdout.strip() == "True"

@@ -1,0 +1,16 @@
+"""Every model at its defaults, and the variants that take other paths."""
+
+import pytest
+
+import fuzzycast as fc
+from fuzzycast.models._base import model_classes
+
+MODELS = [
+    *(kind() for kind in model_classes().values()),
+    fc.SeasonalNaive(season_length=12),
+    fc.LocalNeuroFuzzy(window=10, neighbors=40, n_lags=3, center=True),
+    fc.LocalNeuroFuzzy(window=5, neighbors=30, n_lags=2, strategy="iterative"),
+    fc.LocalNeuroFuzzy(window=3, solver="svd"),
+]
+every_model = pytest.mark.parametrize("model", MODELS, ids=repr)
+ignoring_x = pytest.mark.filterwarnings("ignore:.*X is ignored")
