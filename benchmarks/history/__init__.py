@@ -1,0 +1,1 @@
+"""The asv suites. They need no outside data."""

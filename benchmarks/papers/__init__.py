@@ -1,0 +1,1 @@
+"""The papers' figures beside ours. Each section yields (what, printed, ours, naive)."""

@@ -1,0 +1,8 @@
+"""python -m benchmarks.papers [SECTION ...]"""
+
+from ..common import chosen, print_table
+from . import local
+
+for section in chosen({"local": local}):
+    print(f"\n{section.__doc__}\n")
+    print_table(["Case", "Printed", "Ours", "Naive"], section.rows())
