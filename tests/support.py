@@ -41,3 +41,9 @@ def run_python(code, check=True, **environment):
     )
     assert not check or done.returncode == 0, done.stderr
     return done
+
+
+def lag_matrix(y, lags):
+    """Inputs at the given lags, and their targets."""
+    first = max(lags)
+    return np.column_stack([y[first - lag : len(y) - lag] for lag in lags]), y[first:]

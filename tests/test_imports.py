@@ -1,3 +1,5 @@
+import pytest
+
 from tests.support import run_python
 
 
@@ -25,3 +27,26 @@ with contextlib.suppress(SystemExit):
     loaded = loaded_after(code)
     assert "--horizon" in loaded
     assert "numba" not in loaded
+
+
+@pytest.mark.parametrize(
+    ("model", "own"),
+    [
+        ("LocalNeuroFuzzy", "local"),
+        ("GFNN", "gfnn"),
+        ("ConstructiveFuzzy", "em"),
+        ("MLPEnsemble", "mlp"),
+    ],
+)
+def test_a_model_loads_no_kernel_of_another(model, own):
+    code = f"""
+import sys, fuzzycast as fc
+fc.{model}().fit(fc.datasets.sunspots()).predict(2)
+for name in ("local", "tsk", "gfnn", "em", "partial", "mlp"):
+    for item in vars(sys.modules["fuzzycast_kernels." + name]).values():
+        item = getattr(item, "worker", item)
+        if getattr(item, "signatures", None) and item.py_func.__module__.endswith("." + name):
+            print(name)
+"""
+    related = {"local": {"tsk"}, "em": {"partial"}}.get(own, set())
+    assert set(run_python(code, NUMBA_DISABLE_JIT="0").stdout.split()) - related == {own}

@@ -3,21 +3,28 @@
 import time
 
 
-def seconds(function, budget=1.5):
-    """The best time of at least three calls, after one to warm up."""
-    function()
-    times, deadline = [], time.perf_counter() + budget
-    while len(times) < 3 or time.perf_counter() < deadline:
-        began = time.perf_counter()
+def best_times(*functions, rounds=5, spell=0.2):
+    """Each function's best time. They take turns, so that a slow spell of the machine hits all."""
+    times = [[] for _ in functions]
+    for function in functions:
         function()
-        times.append(time.perf_counter() - began)
-    return min(times)
+    for _ in range(rounds):
+        for function, own in zip(functions, times, strict=True):
+            ended = time.perf_counter()
+            deadline = ended + spell
+            while ended < deadline:
+                began = time.perf_counter()
+                function()
+                ended = time.perf_counter()
+                own.append(ended - began)
+    return [min(own) for own in times]
 
 
-def race(job, ours, peers):
-    """One row, against the fastest of `peers`, a dict of functions."""
-    peer_time, peer = min((seconds(function), name) for name, function in peers.items())
-    return job, seconds(ours), peer, peer_time
+def race(job, ours, peers, our_count=1, their_count=1):
+    """One row, against the fastest of `peers`, a dict of functions. Times are divided by counts."""
+    own, *others = best_times(ours, *peers.values())
+    peer_time, peer = min(zip(others, peers, strict=True))
+    return job, own / our_count, peer, peer_time / their_count
 
 
 def duration(time):

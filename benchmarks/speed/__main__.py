@@ -3,9 +3,11 @@
 from itertools import chain
 
 from ..common import chosen, print_table
-from . import duration, local
+from . import duration, learners, local
 
-results = chain.from_iterable(section.rows() for section in chosen({"local": local}))
+results = chain.from_iterable(
+    section.rows() for section in chosen({"local": local, "learners": learners})
+)
 print_table(
     ["Job", "Ours", "Peer", "Peer's time", "Ratio"],
     (

@@ -1,5 +1,7 @@
 """The local model and its kernels."""
 
+from functools import partial
+
 import numpy as np
 from anfis_toolbox import ANFISRegressor
 from ennemi import estimate_mi
@@ -11,7 +13,7 @@ import fuzzycast as fc
 from tests.reference import local as reference
 
 from ..common import series
-from . import race, seconds
+from . import race
 
 
 def laser_backtest():
@@ -25,8 +27,8 @@ def laser_backtest():
     np.testing.assert_allclose(
         fc.backtest(model, y, start=8093, step=40).forecasts, twin(), rtol=1e-5
     )
-    ours = seconds(lambda: fc.backtest(model, y, start=8093)) / 2000
-    return "Laser backtest, a forecast", ours, "NumPy/SciPy twin", seconds(twin) / len(sample)
+    ours = partial(fc.backtest, model, y, start=8093)
+    return race("Laser backtest, a forecast", ours, {"NumPy/SciPy twin": twin}, 2000, len(sample))
 
 
 def distance(rng):

@@ -116,9 +116,9 @@ def _score_block(work: Selection, feature: int, first: int, points: int) -> floa
     psi, terms = work.digamma, 0.0
     for lane in range(min(SHORT_LANES, points - first)):
         joint, x, y = (
-            np.uint16(counts[0, lane]),
-            np.uint16(counts[1, lane]),
-            np.uint16(counts[2, lane]),
+            counts[0, lane],
+            counts[1, lane],
+            counts[2, lane],
         )
         terms += (psi[joint] - psi[y]) + (psi[points - 1] - psi[x])
     return terms

@@ -3,6 +3,8 @@
 `kernel`    a serial function that Python may call. Cached on disk; releases the GIL.
 `inner`     a serial function that only other kernels call, and that allocates nothing.
 `Parallel`  runs the parts of a kernel under `prange`, or in one piece where threads are unsafe.
+
+Compiled code must not use negative indices.
 """
 
 import os
@@ -14,6 +16,7 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba import prange, types
+from numba._dispatcher import compute_fingerprint
 from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
@@ -156,10 +159,11 @@ class Parallel:
             raise MemoryError(f"{self.worker.__name__} failed in a thread; is memory short?")
 
     def _address(self, arguments: tuple[Any, ...]) -> int:
-        kinds = (types.int64, types.int64, *map(numba.typeof, arguments))
-        if kinds not in self._addresses:
+        key = compute_fingerprint(arguments)  # of their types; far quicker than `typeof`
+        if key not in self._addresses:
+            kinds = (types.int64, types.int64, *map(numba.typeof, arguments))
             self.worker.compile(kinds)
             compiled = self.worker.overloads[kinds]
             name = compiled.fndesc.llvm_func_name
-            self._addresses[kinds] = compiled.library.get_pointer_to_function(name)
-        return self._addresses[kinds]
+            self._addresses[key] = compiled.library.get_pointer_to_function(name)
+        return self._addresses[key]

@@ -67,15 +67,15 @@ def _gather(
             level = 0.0
             if context.center:
                 for j in range(window):
-                    level += data[0, np.uint64(first + j)]
+                    level += data[0, first + j]
                 level /= window
                 size = max(size, abs(level))
             newest = first + window - 1
             features[target, s] = data[0, newest + reach] - level
             for row in range(variables):
                 for lag in range(window):
-                    value = data[row, np.uint64(newest - lag)] - level
-                    features[np.uint64(lag * variables + row), np.uint64(s)] = value
+                    value = data[row, newest - lag] - level
+                    features[lag * variables + row, s] = value
                 level = 0.0
     count = stages * neighbors
     for f in range(target + 1):

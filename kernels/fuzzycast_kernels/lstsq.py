@@ -89,10 +89,15 @@ def fold_rows(summary: Floats, unknowns: int, block: Floats, count: int) -> None
 def substitute(factor: Floats, unknowns: int, out: Floats) -> None:
     """Solve the triangular system [R | z]."""
     for i in range(unknowns - 1, -1, -1):
-        rest = factor[i, unknowns]
-        for j in range(unknowns - 1, i, -1):
+        # From the right, so that only the last few terms wait for the rows just solved.
+        sums, edge = splat(0.0), unknowns
+        while edge - LANES > i + 4:
+            edge -= LANES
+            sums += load(factor, i, edge) * load(out, edge)
+        rest = factor[i, unknowns] - total(sums)
+        for j in range(edge - 1, i, -1):
             rest -= factor[i, j] * out[j]
-        out[i] = rest / factor[i, i]
+        out[i] = rest * (1.0 / factor[i, i])
 
 
 @inner

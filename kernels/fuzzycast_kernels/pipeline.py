@@ -1,4 +1,4 @@
-"""Compiler shortcuts that more than halve the first-use wait.
+"""Compiler shortcuts that more than halve the first-use wait, and tighten scalar loops.
 
 numba optimises every function twice and generates machine code for it, then does both again inside
 each caller. Here a function that only kernels call is just translated; the kernel that Python
@@ -8,11 +8,15 @@ and compiling takes the usual route.
 
 from typing import Any
 
-from numba.core import compiler
-from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
+from llvmlite import binding as llvm
+from numba import types
+from numba.core import compiler, ir
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.typed_passes import NopythonTypeInference
 
 _HOOKS = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module")
-_AVAILABLE = hasattr(JITCPUCodegen, "_module_pass_manager") and all(
+_AVAILABLE = hasattr(llvm, "create_pass_builder") and all(
     hasattr(JITCodeLibrary, hook) for hook in _HOOKS
 )
 
@@ -22,8 +26,12 @@ class _OptimisedOnce(JITCodeLibrary):
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        # The hot loops are vectorised by hand; doing the same to the rest only costs time.
-        passes, builder = self._codegen._module_pass_manager(loop_vectorize=False)
+        # The hot loops are vectorised and unrolled by hand; doing so to the rest only costs time.
+        tuning = llvm.create_pipeline_tuning_options(speed_level=2)
+        tuning.loop_vectorization = tuning.slp_vectorization = tuning.loop_unrolling = False
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        passes = builder.getModulePassManager()
+        passes.add_refprune_pass()
         passes.run(self._final_module, builder)
 
 
@@ -35,6 +43,31 @@ class _Translated(_OptimisedOnce):
         self._finalized = True
 
 
+def _unsigned(index: Any) -> Any:
+    if isinstance(index, types.BaseTuple):
+        return types.Tuple([_unsigned(item) for item in index])
+    return types.uintp if isinstance(index, types.Integer) else index
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _UnsignedIndices(FunctionPass):
+    """Kernels never index from the end, so drop the test for it from every array access."""
+
+    _name = "fuzzycast_unsigned_indices"
+
+    def __init__(self) -> None:
+        FunctionPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        for node, signature in list(state.calltypes.items()):
+            indexes = isinstance(node, ir.SetItem) or getattr(node, "op", None) == "getitem"
+            if indexes and isinstance(signature.args[0], types.Array):
+                array, index, *rest = signature.args
+                del state.calltypes[node]
+                state.calltypes[node] = signature.replace(args=(array, _unsigned(index), *rest))
+        return True
+
+
 class _KernelCompiler(compiler.Compiler):
     def define_pipelines(self) -> Any:
         flags = self.state.flags
@@ -42,7 +75,10 @@ class _KernelCompiler(compiler.Compiler):
         kind = _Translated if flags.no_compile else _OptimisedOnce
         self.state.library = kind(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         self.state.library.enable_object_caching()
-        return super().define_pipelines()
+        (passes,) = super().define_pipelines()
+        passes.add_pass_after(_UnsignedIndices, NopythonTypeInference)
+        passes.finalize()
+        return [passes]
 
 
 OPTIONS = {"pipeline_class": _KernelCompiler, "no_rewrites": True} if _AVAILABLE else {}

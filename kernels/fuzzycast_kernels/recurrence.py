@@ -17,6 +17,13 @@ def lagged(data: Floats, stop: int, row: int, lag: int, forecasts: Floats, step:
 
 
 @kernel
+def guard_all(forecasts: Floats, limits: Floats, length: int) -> None:
+    """`guard` forecasts 1, 2, ... steps ahead, in place."""
+    for step in range(len(forecasts)):
+        forecasts[step] = guard(forecasts[step], limits[0], limits[1], step + 1, length)
+
+
+@kernel
 def iterate(
     data: Floats, start: int, stop: int, inputs: Ints, rules: Rules, limits: Floats, out: Floats
 ) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .jit import Floats, Parallel, inner, kernel
 from .lstsq import BLOCK
-from .simd import LANES, decay, head, load, minimum, splat, store
+from .simd import LANES, Vector, decay, head, load, minimum, splat, store
 
 
 class Rules(NamedTuple):
@@ -34,6 +34,14 @@ def new_rules(rules: int, inputs: int) -> Rules:
 
 
 @inner
+def copy_rule(source: Rules, j: int, target: Rules, k: int) -> None:
+    target.priors[k], target.coefficients[k, 0] = source.priors[j], source.coefficients[j, 0]
+    for i in range(source.centers.shape[1]):
+        target.centers[k, i], target.widths[k, i] = source.centers[j, i], source.widths[j, i]
+        target.coefficients[k, i + 1] = source.coefficients[j, i + 1]
+
+
+@inner
 def remoteness(
     patterns: Floats, first: int, count: int, rules: Rules, size: int, out: Floats
 ) -> None:
@@ -49,11 +57,13 @@ def remoteness(
 
 
 @inner
-def normalise(size: int, count: int, out: Floats) -> None:
+def normalise(size: int, count: int, out: Floats) -> tuple[Vector, Vector]:
     """Turn remoteness into strengths that sum to one, and are zero past `count`.
 
-    Measured from the nearest rule, so that a far sample never gives 0/0.
+    Measured from the nearest rule, so that a far sample never gives 0/0. Returns (a, b), where
+    the lanes of log(b) - a add up to the logarithms of the samples' total raw strengths.
     """
+    offsets, product = splat(0.0), splat(1.0)
     for s in range(0, count, LANES):
         nearest = load(out, 0, s)
         for j in range(1, size):
@@ -66,6 +76,9 @@ def normalise(size: int, count: int, out: Floats) -> None:
         share = head(1.0 / sums, count - s, 0.0)
         for j in range(size):
             store(load(out, j, s) * share, out, j, s)
+        offsets += head(nearest, count - s, 0.0)
+        product *= head(sums, count - s, 1.0)
+    return offsets, product
 
 
 @inner
@@ -103,19 +116,22 @@ def conclude(
 
 @inner
 def regressors(
-    patterns: Floats, first: int, count: int, inputs: int, size: int, strengths: Floats, out: Floats
-) -> None:
-    """Write the least-squares block for the coefficients: rule by rule, and then the target.
+    patterns: Floats, first: int, count: int, inputs: int, size: int, by_term: bool,
+    strengths: Floats, out: Floats,
+) -> None:  # fmt: skip
+    """Write the least-squares block for the coefficients, and then the target.
 
-    The target is row `inputs` of the patterns.
+    The order is rule by rule or, `by_term`, all constants, all terms of the first input, and so
+    on. The target is row `inputs` of the patterns.
     """
     for j in range(size):
-        row = j * (inputs + 1)
+        row, stride = (j, size) if by_term else (j * (inputs + 1), 1)
         for s in range(0, count, LANES):
             store(load(strengths, j, s), out, row, s)
         for i in range(inputs):
+            row += stride
             for s in range(0, count, LANES):
-                store(load(strengths, j, s) * load(patterns, i, first + s), out, row + i + 1, s)
+                store(load(strengths, j, s) * load(patterns, i, first + s), out, row, s)
     for s in range(0, count, LANES):
         target = head(load(patterns, inputs, first + s), count - s, 0.0)
         store(target, out, size * (inputs + 1), s)

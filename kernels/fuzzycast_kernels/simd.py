@@ -307,7 +307,7 @@ _ROUNDER = 1.5 * 2.0**52 + 1023  # adding it rounds to a whole number, biased as
 
 @inner
 def decay(x: Vector) -> Vector:
-    """exp(-x) for x >= 0, to 1e-14. Zero from x = 100 on, which keeps denormals out of sums."""
+    """exp(-x) for x > -700, to 1e-14. Zero from x = 100 on, which keeps denormals out of sums."""
     power = 0.0 - minimum(x, 100.0)
     biased = power * 1.4426950408889634 + _ROUNDER
     r = power - (biased - _ROUNDER) * 0.6931471805599453

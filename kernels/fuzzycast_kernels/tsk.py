@@ -79,7 +79,7 @@ def _fit_conclusions(
     for low in range(first, last, BLOCK):
         count = min(BLOCK, last - low)
         fire(patterns, low, count, rules, size, work.strengths)
-        regressors(patterns, low, count, inputs, size, work.strengths, work.block)
+        regressors(patterns, low, count, inputs, size, False, work.strengths, work.block)
         if normal:
             lstsq.add_products(work.summary, unknowns, work.block, count)
         else:

@@ -181,3 +181,13 @@ def matrix(name: str, values: Any, rows: int | None = None, other: str = "y") ->
             f"{name} has {len(array)} rows but {other} has length {rows}; they must be the same length"
         )
     return array.reshape(len(array), -1)
+
+
+def settings(given: dict[str, Any], checks: dict[str, Check]) -> dict[str, Any]:
+    """Keyword settings, each passed through its check."""
+    if unknown := sorted(given.keys() - checks.keys()):
+        raise ValueError(f"unknown setting {unknown[0]!r}; choose from {', '.join(checks)}")
+    return {name: checks[name](name, value) for name, value in given.items()}
+
+
+seed = whole(0)

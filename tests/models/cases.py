@@ -11,6 +11,8 @@ MODELS = [
     fc.LocalNeuroFuzzy(window=10, neighbors=40, n_lags=3, center=True),
     fc.LocalNeuroFuzzy(window=5, neighbors=30, n_lags=2, strategy="iterative"),
     fc.LocalNeuroFuzzy(window=3, solver="svd"),
+    fc.ConstructiveFuzzy(lags=[1, 3], season_length=12, differences=1),
+    fc.GFNN(lags=[1, 2], memory=60),
 ]
 every_model = pytest.mark.parametrize("model", MODELS, ids=repr)
 ignoring_x = pytest.mark.filterwarnings("ignore:.*X is ignored")

@@ -1,8 +1,12 @@
 """The reproduced figures stay within their targets."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 
-from benchmarks.papers import local
+from benchmarks.papers import learners, local
 
 pytestmark = pytest.mark.usefixtures("data_folder")
 
@@ -18,3 +22,24 @@ def test_neuro_fuzzy():
     assert figures["Poland MSE"] <= 0.0035
     assert figures["Poland MAE, centred"] <= 0.022
     assert figures["Laser RMSE"] <= 3.3
+
+
+def test_learners():
+    figures = ours(learners)
+    assert figures["Mackey-Glass RMSE, at most 10 rules"] <= 0.0056
+    assert figures["Gas furnace MSE, 2 inputs, frozen"] <= 0.55  # the naive forecast's
+    assert figures["Gas furnace MSE, 2 inputs, online"] <= 0.40
+    assert figures["Gas furnace MSE, 8 inputs, frozen"] <= 0.40
+    assert figures["NN3 mean sMAPE, 1 step"] <= 1.1 * 5.74
+    assert figures["NN3 mean sMAPE, 18 steps"] <= 1.1 * 11.86
+    assert figures["Monsoon RMSE"] <= 1.05 * figures["Monsoon RMSE of the training mean"]
+
+
+def test_monsoon_example(data_folder):
+    script = Path(__file__).parents[2] / "examples" / "monsoon.py"
+    command = [sys.executable, script, data_folder / "india_rainfall_monsoon.csv"]
+    last = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()[
+        -1
+    ]
+    assert last.startswith("2021: 8")
+    assert last.endswith("normal")

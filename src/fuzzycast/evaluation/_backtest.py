@@ -39,7 +39,7 @@ class BacktestResult:
         return self.actuals - self.forecasts
 
     def metrics(self, season_length: int = 1) -> dict[str, float]:
-        """Every measure in `fuzzycast.metrics`, over all origins and steps.
+        """Every measure in `fc.metrics`, over all origins and steps.
 
         MASE is scaled by the seasonal naive error before the first origin.
         """

@@ -8,7 +8,10 @@ from ._base import Model, model_classes
 from ._explanation import Explanation
 
 if TYPE_CHECKING:
+    from ._constructive import ConstructiveFuzzy as ConstructiveFuzzy
+    from ._gfnn import GFNN as GFNN
     from ._local import LocalNeuroFuzzy as LocalNeuroFuzzy
+    from ._mlp import MLPEnsemble as MLPEnsemble
     from ._naive import Naive as Naive
     from ._naive import SeasonalNaive as SeasonalNaive
     from ._neurofuzzy import NeuroFuzzy as NeuroFuzzy

@@ -1,15 +1,15 @@
 """Global models: one function from lagged values to the next, fed its own forecasts."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
 
 from fuzzycast_kernels.recurrence import iterate
-from fuzzycast_kernels.rules import Rules
 
 from .. import _checks
 from .._checks import Floats, Ints
-from ..ops._rules import rule_base
+from ..ops._rules import RuleBase, stored_rule_base, stored_rules
 from ._base import Learned, Model, State
 from ._explanation import Explanation, labels
 from ._history import History
@@ -60,6 +60,14 @@ class LaggedModel(Model):
             return learned
         return {**learned, "limits": np.array([min(low, new.min()), max(high, new.max())])}
 
+    @abstractmethod
+    def _outputs(self, X: Floats, learned: Learned) -> Floats:
+        """The one-step function on samples of its inputs."""
+
+    def _in_sample(self, history: History, learned: Learned) -> Floats:
+        X, _ = samples(history.values, learned["inputs"])
+        return np.append(np.full(history.size - len(X), np.nan), self._outputs(X, learned))
+
     def _explain(self, state: State, forecasts: Floats, explanation: Explanation) -> None:
         inputs = state.learned["inputs"]
         explanation.lags = [(state.names[row], int(lag)) for row, lag in inputs]
@@ -72,23 +80,26 @@ class LaggedModel(Model):
 class RuleModel(LaggedModel):
     """Also learns the fields of `Rules`, in the data's units, and its patterns' `scales`."""
 
-    def _rules(self, learned: Learned) -> Rules:
-        return Rules(
-            learned["centers"], learned["widths"], learned["priors"], learned["coefficients"]
-        )
+    @property
+    def rules(self) -> RuleBase:
+        """The fitted one-step rules."""
+        state = self._fitted_state()
+        names = self._rule_names(state)
+        inputs = labels([(names[row], lag) for row, lag in state.learned["inputs"]])
+        return stored_rule_base(state.learned)._named(inputs, names[0])
+
+    def _rule_names(self, state: State) -> tuple[str, ...]:
+        return state.names
 
     def _forecast(self, history: History, learned: Learned, h: int) -> Floats:
         out = np.empty(h)
-        iterate(*history, learned["inputs"], self._rules(learned), learned["limits"], out)
+        iterate(*history, learned["inputs"], stored_rules(learned), learned["limits"], out)
         return out
 
-    def _in_sample(self, history: History, learned: Learned) -> Floats:
-        X, _ = samples(history.values, learned["inputs"])
-        outputs = rule_base(self._rules(learned), learned["scales"]).predict(X)
-        return np.concatenate([np.full(history.size - len(X), np.nan), outputs])
+    def _outputs(self, X: Floats, learned: Learned) -> Floats:
+        return stored_rule_base(learned).predict(X)
 
     def _explain(self, state: State, forecasts: Floats, explanation: Explanation) -> None:
         super()._explain(state, forecasts, explanation)
-        rules = rule_base(self._rules(state.learned), state.learned["scales"])
-        explanation.rules = rules._named(labels(explanation.lags), state.names[0])
+        explanation.rules = self.rules
         explanation._note_guard(forecasts[-1])

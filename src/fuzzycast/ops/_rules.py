@@ -1,6 +1,6 @@
 """The rule base that every Takagi-Sugeno-Kang learner produces."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -147,6 +147,15 @@ def in_units(rules: kernels.Rules, size: int, scales: Floats) -> kernels.Rules:
 def rule_base(rules: kernels.Rules, scales: Floats) -> RuleBase:
     """A RuleBase of rules in the data's units, worded by the scales of its training patterns."""
     return RuleBase(rules.centers, rules.widths, rules.coefficients, rules.priors, _scales=scales)
+
+
+def stored_rules(arrays: Mapping[str, Any]) -> kernels.Rules:
+    """The rules among named arrays."""
+    return kernels.Rules(*(arrays[name] for name in kernels.Rules._fields))
+
+
+def stored_rule_base(arrays: Mapping[str, Any]) -> RuleBase:
+    return rule_base(stored_rules(arrays), arrays["scales"])
 
 
 def firing_strengths(X: ArrayLike, centers: ArrayLike, widths: ArrayLike) -> Floats:

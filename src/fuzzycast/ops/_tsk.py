@@ -38,9 +38,7 @@ CHECKS = {
 
 def learning(**settings: object) -> tsk.Learning:
     """The kernel's settings: the given ones, checked, and the defaults for the rest."""
-    if unknown := sorted(settings.keys() - CHECKS.keys()):
-        raise ValueError(f"unknown setting {unknown[0]!r}; choose from {', '.join(CHECKS)}")
-    checked = {name: CHECKS[name](name, value) for name, value in settings.items()}
+    checked = _checks.settings(settings, CHECKS)
     solver = checked.pop("solver", "auto")
     check_solver(solver, checked.get("ridge", DEFAULTS.ridge))
     return DEFAULTS._replace(**checked, solver=SOLVERS.index(solver))

@@ -1,0 +1,1 @@
+"""fuzzycast inside other libraries: import the module named after the library."""

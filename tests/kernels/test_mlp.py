@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+import fuzzycast as fc
+from tests.reference import mlp as reference
+from tests.reference.information import standardise
+from tests.support import generators, lag_matrix
+
+
+@pytest.mark.parametrize("holdout", [0, 0.2])
+@given(generators, st.integers(20, 700))
+def test_matches_reference(holdout, rng, n):
+    y = np.sin(np.arange(n)) ** 3 + 0.3 * rng.normal(size=n)
+    model = fc.MLPEnsemble(lags=[2, 5, 3], epochs=60, patience=10, holdout=holdout)
+    X, target = lag_matrix(y, range(1, 6))
+    expected = target.mean() + target.std() * reference.ensemble(
+        standardise(X), standardise(target), model
+    )
+    assert_allclose(model.fit(y).fitted()[5:], expected, atol=1e-8)
+
+
+def test_forecasts_are_fed_back():
+    model = fc.MLPEnsemble().fit(fc.datasets.sunspots())
+    forecasts = model.predict(5)
+    assert_allclose(model.update(forecasts).fitted()[-5:], forecasts)
+
+
+def test_early_stopping_does_not_learn_noise(rng):
+    assert np.nanstd(fc.MLPEnsemble().fit(rng.normal(size=200)).fitted()) < 0.3

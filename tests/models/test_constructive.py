@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import fuzzycast as fc
+from tests.support import seasonal
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_differencing_continues_a_trend(power):
+    y = np.arange(110.0) ** power
+    model = fc.ConstructiveFuzzy().fit(y[:100])
+    assert_allclose(model.predict(10), y[100:])
+    assert model.rules.target == "change in " * power + "z(y)"
+
+
+def test_seasons_keep_their_phase_through_updates():
+    y = np.tile([5.0, 1, 9, 3, 7], 12)
+    assert_allclose(
+        fc.ConstructiveFuzzy(season_length=5).fit(y[:42]).update(y[42:48]).predict(7), y[48:55]
+    )
+
+
+@pytest.mark.parametrize("differences", [0, 1, 2])
+def test_forecasts_are_fed_back(differences):
+    model = fc.ConstructiveFuzzy(lags=3, season_length=12, differences=differences).fit(seasonal())
+    forecasts = model.predict(5)
+    assert_allclose(model.update(forecasts).fitted()[-5:], forecasts)
+
+
+def test_residual_check_sees_a_missing_lag(rng):
+    y = rng.normal(size=500)
+    for t in range(3, len(y)):
+        y[t] += 0.7 * y[t - 3]
+    without, with_it = (
+        fc.ConstructiveFuzzy(lags=[n], differences=0).fit(y).residual_check() for n in (1, 3)
+    )
+    assert without.pvalue < 0.001 < 0.05 < with_it.pvalue
