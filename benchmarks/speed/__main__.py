@@ -3,10 +3,10 @@
 from itertools import chain
 
 from ..common import chosen, print_table
-from . import duration, learners, local
+from . import duration, fts, learners, local
 
 results = chain.from_iterable(
-    section.rows() for section in chosen({"local": local, "learners": learners})
+    section.rows() for section in chosen({"local": local, "learners": learners, "fts": fts})
 )
 print_table(
     ["Job", "Ours", "Peer", "Peer's time", "Ratio"],

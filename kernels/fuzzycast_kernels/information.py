@@ -21,8 +21,8 @@ from .jit import Floats, Ints, inner, kernel
 from .simd import (
     LANES,
     SHORT_LANES,
+    count_less,
     head,
-    if_less,
     least,
     load,
     maximum,
@@ -101,14 +101,14 @@ def _score_block(work: Selection, feature: int, first: int, points: int) -> floa
     radius = maximum(third, 1)
     n_x = n_y = n_xy = splat(_ZERO)
     for j in range(points):
-        n_x = if_less(load(gaps, 2, j, 0), radius, n_x + 1, n_x)
-        n_y = if_less(load(gaps, 1, j, 0), radius, n_y + 1, n_y)
+        n_x = count_less(n_x, load(gaps, 2, j, 0), radius)
+        n_y = count_less(n_y, load(gaps, 1, j, 0), radius)
     if least(third) > 0:
-        n_xy = if_less(second, radius, 2, if_less(nearest, radius, 1, n_xy))
+        n_xy = count_less(count_less(n_xy, nearest, radius), second, radius)
     else:
         for j in range(points):
             gap = maximum(load(gaps, 1, j, 0), load(gaps, 2, j, 0))
-            n_xy = if_less(gap, radius, n_xy + 1, n_xy)
+            n_xy = count_less(n_xy, gap, radius)
 
     store(n_xy, counts, 0, 0)
     store(n_x, counts, 1, 0)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .columns import guard
 from .jit import Floats, Ints, Parallel, inner, kernel
 from .lstsq import BLOCK
+from .partitions import CENTER, find
 from .recurrence import lagged
 from .simd import LANES, decay, head, load, maximum, splat, store, total, totals
 
@@ -174,20 +174,29 @@ def outputs(patterns: Floats, count: int, shapes: Ints, networks: Floats) -> Flo
 
 @kernel
 def iterate(
-    data: Floats, start: int, stop: int, shapes: Ints, networks: Floats, scales: Floats,
-    limits: Floats, out: Floats,
-) -> None:  # fmt: skip
-    """Fill `out` by feeding the networks' mean output back. Input i is lag i + 1."""
+    data: Floats,
+    stop: int,
+    shapes: Ints,
+    networks: Floats,
+    scales: Floats,
+    sets: Floats,
+    out: Floats,
+) -> None:
+    """Fill `out` by feeding the networks' mean output back.
+
+    Input i is lag i + 1 or, if the partition `sets` has any columns, the centre of its set.
+    """
     lags = scales.shape[1] - 1
     query, values = np.zeros((lags, LANES)), np.empty((networks.shape[1], LANES))
     deviation = 1.0 / scales[1, lags] if scales[1, lags] else 0.0
     for step in range(len(out)):
         for i in range(lags):
-            query[i, 0] = (lagged(data, stop, 0, i + 1, out, step) - scales[0, i]) * scales[1, i]
+            value = lagged(data, stop, 0, i + 1, out, step)
+            if sets.shape[1]:
+                value = sets[CENTER, find(sets, sets.shape[1], value)]
+            query[i, 0] = (value - scales[0, i]) * scales[1, i]
         mean = 0.0
         for k in range(len(networks)):
             _forward(query, 0, 1, networks[k], shapes[k, 0], shapes[k, 1], values)
             mean += values[shapes[k, 1], 0] / len(networks)
-        out[step] = guard(
-            scales[0, lags] + mean * deviation, limits[0], limits[1], step + 1, stop - start
-        )
+        out[step] = scales[0, lags] + mean * deviation

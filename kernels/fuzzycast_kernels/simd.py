@@ -212,6 +212,18 @@ def if_less(a: Vector, b: Vector, then: Vector, otherwise: Vector) -> Vector:
     return np.where(a < b, then, otherwise)
 
 
+def _emit_count(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    kind = _vector_among(*sig.args[1:])
+    a, b = (_spread(context, builder, args[i], sig.args[i], kind) for i in (1, 2))
+    return builder.select(_less(builder, a, b), builder.add(args[0], args[0].type(1)), args[0])
+
+
+@_builtin(_vector_among, _emit_count)
+def count_less(count: Vector, a: Vector, b: Vector) -> Vector:
+    """`count` plus one in the lanes where a < b."""
+    return count + (a < b)
+
+
 def _emit_head(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     counts = _VectorType(types.int64)
     lanes = ir.Constant(context.get_value_type(counts), list(range(LANES)))

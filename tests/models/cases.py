@@ -13,6 +13,11 @@ MODELS = [
     fc.LocalNeuroFuzzy(window=3, solver="svd"),
     fc.ConstructiveFuzzy(lags=[1, 3], season_length=12, differences=1),
     fc.GFNN(lags=[1, 2], memory=60),
+    fc.FuzzyTimeSeries(partition="som", order=2, weights="frequency"),
+    fc.FuzzyTimeSeries(partition="mean", order=3, weights="index"),
+    fc.FuzzyTimeSeries(partition="repartition", weights="recency", difference=True),
+    fc.FuzzyTimeSeries(tuner=fc.PSO(iterations=10, holdout=0.3)),
+    fc.Type2FTS(operator="intersection", difference=True, tuner=fc.PSO(iterations=10)),
 ]
 every_model = pytest.mark.parametrize("model", MODELS, ids=repr)
-ignoring_x = pytest.mark.filterwarnings("ignore:.*X is ignored")
+ignoring_x = pytest.mark.filterwarnings("ignore:.*(X is ignored|in y's units)")

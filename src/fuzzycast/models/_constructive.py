@@ -14,7 +14,7 @@ from ..ops._tsk import CHECKS
 from ._base import Learned, State, setting
 from ._explanation import Explanation
 from ._history import History
-from ._lagged import Lags, RuleModel, expand, input_table, samples, span_of
+from ._lagged import Lags, RuleModel, expand, input_table, samples, span_of, widened
 
 _SELECTION_SAMPLES = 1000  # the latest; choosing lags compares all pairs
 _MAX_DIFFERENCES = 2
@@ -115,7 +115,7 @@ class ConstructiveFuzzy(RuleModel):
         }
 
     def _absorb(self, history: History, learned: Learned, count: int) -> Learned:
-        return {**learned, "range": span_of(np.append(learned["range"], history.y[-count:]))}
+        return {**learned, "range": widened(learned["range"], history.y[-count:])}
 
     def _seasons(self, learned: Learned, first: int, last: int) -> Floats:
         """The means and the deviations at positions first..last-1."""

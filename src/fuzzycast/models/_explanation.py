@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from .._checks import Floats, Ints
-from ..ops import RuleBase
+from ..ops import Partition, RuleBase
 
 
 @dataclass(eq=False, repr=False)
@@ -20,6 +20,7 @@ class Explanation:
     rules : the TSK rules, if the model has any
     query : the inputs' values, at which the rules were evaluated
     neighbors : where the past windows used begin in the history, nearest first
+    intervals : the target's fuzzy sets, in a fuzzy time series model
     """
 
     model: str
@@ -31,6 +32,7 @@ class Explanation:
     rules: RuleBase | None = None
     query: Floats | None = None
     neighbors: Ints | None = None
+    intervals: Partition | None = None
 
     def __repr__(self) -> str:
         ahead = f"{self.step} step{'s' * (self.step > 1)} ahead"

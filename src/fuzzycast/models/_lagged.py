@@ -50,15 +50,15 @@ def span_of(y: Floats) -> Floats:
     return np.array([y.min(), y.max()])
 
 
+def widened(limits: Floats, new: Floats) -> Floats:
+    return np.array([min(limits[0], new.min()), max(limits[1], new.max())])
+
+
 class LaggedModel(Model):
     """Learns `inputs`, an `input_table`, and `limits`, the target's range, among the rest."""
 
     def _absorb(self, history: History, learned: Learned, count: int) -> Learned:
-        low, high = learned["limits"]
-        new = history.y[-count:]
-        if low <= new.min() and new.max() <= high:
-            return learned
-        return {**learned, "limits": np.array([min(low, new.min()), max(high, new.max())])}
+        return {**learned, "limits": widened(learned["limits"], history.y[-count:])}
 
     @abstractmethod
     def _outputs(self, X: Floats, learned: Learned) -> Floats:

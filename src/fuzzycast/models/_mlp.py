@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fuzzycast_kernels import mlp
+from fuzzycast_kernels.recurrence import guard_all
 
 from .. import _checks
 from .._checks import Floats, Ints
@@ -78,7 +79,8 @@ class MLPEnsemble(NetworkLearner, LaggedModel):
     def _forecast(self, history: History, learned: Learned, h: int) -> Floats:
         out = np.empty(h)
         networks = learned["shapes"], learned["networks"], learned["scales"]
-        mlp.iterate(*history, *networks, learned["limits"], out)
+        mlp.iterate(history.buffer, history.stop, *networks, np.empty((0, 0)), out)
+        guard_all(out, learned["limits"], history.size)
         return out
 
     def _outputs(self, X: Floats, learned: Learned) -> Floats:

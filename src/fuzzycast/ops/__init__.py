@@ -14,11 +14,13 @@ from ._inputs import (
 )
 from ._lstsq import RecursiveSVD, least_squares
 from ._neighbors import hybrid_distance, nearest_windows
+from ._partitions import Partition, partition
 from ._rules import RuleBase, firing_strengths
 from ._statistics import adf, ljung_box
 from ._tsk import cluster, fit_tsk, tsk_gradients
 
 __all__ = [
+    "Partition",
     "RecursiveSVD",
     "RuleBase",
     "adf",
@@ -36,6 +38,7 @@ __all__ = [
     "mutual_information",
     "nearest_windows",
     "partial_mutual_information",
+    "partition",
     "select_by_pmi",
     "select_features",
     "tsk_gradients",

@@ -1,0 +1,155 @@
+"""Particle swarm optimisation of a partition's cut points."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from . import fts, type2
+from .jit import Floats, Ints, Parallel, inner, kernel
+from .partitions import ROWS, label, occupy
+from .simd import LANES, load, maximum, minimum, store
+
+GROUPS, UNION, INTERSECTION = range(3)
+
+
+class Problem(NamedTuple):
+    """A model, its data and its measure of error."""
+
+    kind: int
+    series: Floats  # (factors, times) the factors that the partition applies to
+    labels: Ints  # (factors, times) the sets of any other factors, from row 1 on
+    ordered: Floats  # the values that occupy the partition, sorted
+    totals: Floats
+    by_members: bool
+    order: int
+    weighting: int
+    known: int  # times learned from
+    first: int  # the first time scored
+    delay: int  # 1, or 0 to score a Type-2 value against its own day
+    targets: Floats  # (2, times) what to match, and each error's weight
+    squared: bool
+
+
+class Swarm(NamedTuple):
+    """Positions hold the universe's ends around the cut points, in padded rows."""
+
+    positions: Floats  # (particles, *)
+    velocities: Floats
+    bests: Floats
+    scores: Floats  # (particles,) of the bests
+    leader: Floats  # the best of the bests before this move
+    points: int
+    low: float
+    high: float
+    speed: float  # the greatest
+    cognitive: float
+    social: float
+    tolerance: float  # the least gain that counts
+
+
+@inner
+def _draw(key: int, p: int, points: int, pulls: Floats) -> None:
+    """Two uniform numbers for each point of particle p: SplitMix64 of a counter, on any thread."""
+    for i in range(points):
+        bits = np.uint64(key + p * points + i) * np.uint64(0x9E3779B97F4A7C15)
+        bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        bits ^= bits >> np.uint64(31)
+        pulls[0, i] = np.int64(bits >> np.uint64(32)) * 2.0**-32
+        pulls[1, i] = np.int64(bits & np.uint64(0xFFFFFFFF)) * 2.0**-32
+
+
+@inner
+def move(swarm: Swarm, p: int, inertia: float, pulls: Floats) -> None:
+    """Move particle p. `pulls` is (2, *): random shares of the two coefficients."""
+    positions, low, high, speed = swarm.positions, swarm.low, swarm.high, swarm.speed
+    for i in range(0, swarm.points, LANES):
+        position = load(positions, p, i)
+        velocity = inertia * load(swarm.velocities, p, i)
+        velocity += swarm.cognitive * load(pulls, 0, i) * (load(swarm.bests, p, i) - position)
+        velocity += swarm.social * load(pulls, 1, i) * (load(swarm.leader, i) - position)
+        velocity = minimum(maximum(velocity, -speed), speed)
+        store(velocity, swarm.velocities, p, i)
+        store(minimum(maximum(position + velocity, low), high), positions, p, i)
+    for i in range(2, swarm.points - 1):  # nearly sorted already
+        value, j = positions[p, i], i
+        while j > 1 and positions[p, j - 1] > value:
+            positions[p, j] = positions[p, j - 1]
+            j -= 1
+        positions[p, j] = value
+
+
+@inner
+def _error(
+    problem: Problem, cuts: Floats, groups: fts.Groups, scratch: fts.Scratch, table: Ints
+) -> float:
+    sets, labels = groups.sets, groups.labels
+    size = occupy(problem.ordered, problem.totals, cuts, problem.by_members, sets)
+    for row in range(len(problem.series)):
+        label(problem.series[row], sets, size, labels[row])
+    if problem.kind == GROUPS:
+        fts.build(groups, scratch)
+    else:
+        type2.relate(labels, problem.known, 1, problem.kind == UNION, table)
+    total = 0.0
+    for t in range(problem.first, labels.shape[1]):
+        if problem.kind != GROUPS:
+            value = type2.day_value(labels, t - problem.delay, table, sets)
+        elif t < problem.known:
+            value = groups.values[t]
+        else:
+            value = fts.one_step(groups, labels, t, scratch)[0]
+        error = abs(value - problem.targets[0, t]) * problem.targets[1, t]
+        total += error * error if problem.squared else error
+    mean = total / (labels.shape[1] - problem.first)
+    return math.sqrt(mean) if problem.squared else mean
+
+
+@Parallel
+def advance(
+    part: int,
+    parts: int,
+    problem: Problem,
+    swarm: Swarm,
+    inertia: float,
+    key: int,
+    most_sets: int,
+) -> None:
+    """Move every particle, score it, and keep its best position. A negative `key` moves none."""
+    factors, times = problem.labels.shape
+    groups = fts.Groups(
+        np.empty((factors, times), np.int64),
+        np.empty(problem.known - problem.order, np.int64),
+        np.empty(times),
+        np.empty((ROWS, swarm.points)),
+        problem.order,
+        problem.weighting,
+    )
+    for row in range(len(problem.series), factors):
+        for t in range(times):
+            groups.labels[row, t] = problem.labels[row, t]
+    scratch = fts.new_scratch(most_sets, times, problem.order * factors)
+    table = np.empty((factors + 2, swarm.points), np.int64)
+    count, pulls = len(swarm.scores), np.zeros((2, len(swarm.leader)))
+    for p in range(count * part // parts, count * (part + 1) // parts):
+        if key >= 0:
+            _draw(key, p, swarm.points, pulls)
+            move(swarm, p, inertia, pulls)
+        error = _error(problem, swarm.positions[p, : swarm.points], groups, scratch, table)
+        if error < swarm.scores[p] - swarm.tolerance:
+            swarm.scores[p] = error
+            for i in range(0, swarm.points, LANES):
+                store(load(swarm.positions, p, i), swarm.bests, p, i)
+
+
+@kernel
+def elect(swarm: Swarm) -> float:
+    """Make the best of the bests the leader, the first among equals; return its score."""
+    best = 0
+    for p in range(len(swarm.scores)):
+        if swarm.scores[p] < swarm.scores[best] - swarm.tolerance:
+            best = p
+    for i in range(0, swarm.points, LANES):
+        store(load(swarm.bests, best, i), swarm.leader, i)
+    return swarm.scores[best]
