@@ -19,6 +19,12 @@ def series(name):
     return table(name)["y"].to_numpy().astype(float)
 
 
+def collection(name):
+    """The (training, test) long frames of a competition."""
+    train = table(f"{name}.csv" if name == "nn3" else f"{name}.csv.gz")
+    return train, table(f"{name}_test.csv")
+
+
 def print_table(header, rows):
     """Print Markdown, a row as soon as it is ready."""
     print("| " + " | ".join(header) + " |\n|" + "---|" * len(header))

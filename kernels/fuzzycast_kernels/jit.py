@@ -7,10 +7,11 @@
 Compiled code must not use negative indices.
 """
 
+import contextlib
 import os
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 import numba
@@ -75,11 +76,26 @@ class _Threads:
     def __init__(self) -> None:
         self.available: int = numba.config.NUMBA_NUM_THREADS
         self.count = self.available
+        self.local = threading.local()
         self.gate = threading.Lock()  # the workqueue layer aborts when two threads enter it
         # GNU OpenMP kills a forked child whose parent used it, perhaps before this import.
         workers = sys.modules.get("multiprocessing")
         is_child = workers is not None and workers.parent_process() is not None
         self.unsafe = bool(numba.config.DISABLE_JIT) or (is_child and _numba_threads_started())
+
+    def enter(self) -> "threading.Lock | None":
+        """The held gate, if the caller may start threads. The caller releases it."""
+        gate = self.gate
+        return gate if not getattr(self.local, "alone", False) and gate.acquire(False) else None
+
+    @contextlib.contextmanager
+    def alone(self) -> Iterator[None]:
+        """Keep this thread's work on this thread, for callers that bring their own parallelism."""
+        before, self.local.alone = getattr(self.local, "alone", False), True
+        try:
+            yield
+        finally:
+            self.local.alone = before
 
     def after_fork(self) -> None:
         self.gate = threading.Lock()
@@ -147,8 +163,7 @@ class Parallel:
 
     def __call__(self, work: float, pieces: int, *arguments: Any) -> None:
         parts = min(pieces, threads.count)
-        gate = threads.gate
-        if parts < 2 or work < _WORTH_A_THREAD or threads.unsafe or not gate.acquire(False):
+        if parts < 2 or work < _WORTH_A_THREAD or threads.unsafe or not (gate := threads.enter()):
             self.worker(0, 1, *arguments)
             return
         try:

@@ -15,7 +15,15 @@ if TYPE_CHECKING:
     from .evaluation import metrics as metrics
     from .evaluation._backtest import BacktestResult as BacktestResult
     from .evaluation._backtest import backtest as backtest
+    from .evaluation._comparison import diebold_mariano as diebold_mariano
+    from .evaluation._intervals import IntervalWarning as IntervalWarning
+    from .io._models import load as load
     from .models import *  # noqa: F403
+    from .panel._api import cross_validation as cross_validation
+    from .panel._api import forecast as forecast
+    from .panel._reports import GapWarning as GapWarning
+    from .panel._reports import SeriesFailure as SeriesFailure
+    from .panel._reports import SeriesWarning as SeriesWarning
 
 __version__ = "0.1.0"
 
@@ -23,6 +31,14 @@ _MODULES = {"datasets": ".datasets", "metrics": ".evaluation.metrics", "ops": ".
 _HOMES = {
     "BacktestResult": ".evaluation._backtest",
     "backtest": ".evaluation._backtest",
+    "cross_validation": ".panel._api",
+    "diebold_mariano": ".evaluation._comparison",
+    "forecast": ".panel._api",
+    "GapWarning": ".panel._reports",
+    "IntervalWarning": ".evaluation._intervals",
+    "load": ".io._models",
+    "SeriesFailure": ".panel._reports",
+    "SeriesWarning": ".panel._reports",
     "get_threads": "._runtime",
     "set_threads": "._runtime",
     "warmup": "._warmup",

@@ -191,3 +191,29 @@ def settings(given: dict[str, Any], checks: dict[str, Check]) -> dict[str, Any]:
 
 
 seed = whole(0)
+
+
+def level(name: str, value: Any) -> float:
+    percent = real(0, 100, strict=True)(name, value)
+    if percent < 1:
+        raise ValueError(f"{name} is a percentage: for {percent:g}, write {100 * percent:g}")
+    return percent
+
+
+def levels(value: Any) -> tuple[float, ...]:
+    """None, one level or several, as a rising tuple."""
+    given = () if value is None else value if is_list(value) else [value]
+    return tuple(sorted({level("level", item) for item in given}))
+
+
+def layout(arrays: dict[str, Any], kind: type = np.float64, **shapes: tuple[int, ...]) -> None:
+    """Check the type and the shapes of loaded arrays."""
+    for name, shape in shapes.items():
+        if arrays[name].shape != shape or arrays[name].dtype != kind:
+            raise ValueError(f"array {name} should be {np.dtype(kind)} of shape {shape}")
+
+
+def indices(name: str, array: NDArray[Any], low: int, high: int) -> None:
+    """Check that loaded indices run from `low` to under `high`."""
+    if not (array.size and low <= array.min() and array.max() < high):
+        raise ValueError(f"array {name} should run from {low} to under {high}")

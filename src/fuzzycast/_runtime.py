@@ -49,8 +49,9 @@ def run_jobs(jobs: Sequence[Job], steps: Callable[[Job], Iterator[None]]) -> Run
         for _ in steps(job):
             yield 1
         slow = slow + 1 if time.perf_counter() - began > _WORTH_A_POOL else 0
-        gate = threads.gate
-        if slow >= 2 and threads.count > 1 and gate.acquire(False):  # the first may have compiled
+        if (
+            slow >= 2 and threads.count > 1 and (gate := threads.enter())
+        ):  # the first may have compiled
             try:
                 yield from _run_in_threads(pending, steps)
             finally:

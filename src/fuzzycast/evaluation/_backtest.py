@@ -1,7 +1,7 @@
 """Rolling-origin backtests of one series."""
 
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Floats, Ints
-from .._progress import Progress
 from ..models._base import Model, check_model
 from ..models._history import stack
 from . import metrics
+from ._engine import Job, execute
+from ._intervals import warn_if_short
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,6 +26,7 @@ class BacktestResult:
     y : (n,) the series
     origins : (origins,) integers
     forecasts, actuals : (origins, h)
+    lower, upper : the (origins, h) bounds at each level asked for
     """
 
     model: str
@@ -32,6 +34,8 @@ class BacktestResult:
     origins: Ints
     forecasts: Floats
     actuals: Floats
+    lower: dict[float, Floats] = field(default_factory=dict)
+    upper: dict[float, Floats] = field(default_factory=dict)
 
     @property
     def errors(self) -> Floats:
@@ -41,15 +45,26 @@ class BacktestResult:
     def metrics(self, season_length: int = 1) -> dict[str, float]:
         """Every measure in `fc.metrics`, over all origins and steps.
 
-        MASE is scaled by the seasonal naive error before the first origin.
+        MASE is scaled by the seasonal naive error before the first origin. Each level adds keys such as
+        ``coverage_80`` and ``interval_score_80``, over the forecasts that have bounds.
         """
-        return metrics.summary(
+        scores = metrics.summary(
             self.actuals,
             self.forecasts,
             train=self.y[: self.origins[0]],
             season_length=season_length,
             last=self.y[self.origins - 1],
         )
+        for level, lower in self.lower.items():
+            bounded = ~np.isnan(lower)
+            scored = self.actuals[bounded], lower[bounded], self.upper[level][bounded]
+            pair = (
+                (metrics.coverage(*scored), metrics.interval_score(*scored, level))
+                if bounded.any()
+                else (np.nan,) * 2
+            )
+            scores[f"coverage_{level:g}"], scores[f"interval_score_{level:g}"] = pair
+        return scores
 
     def __repr__(self) -> str:
         origins, h = self.forecasts.shape
@@ -80,6 +95,9 @@ def backtest(
     refit: bool | int = True,
     train_size: int | None = None,
     *,
+    known: ArrayLike | None = None,
+    level: float | Sequence[float] | None = None,
+    client: Any = None,
     progress: bool | None = None,
 ) -> BacktestResult:
     """Forecast `h` steps from each origin in ``range(start, len(y) - h + 1, step)``.
@@ -97,6 +115,12 @@ def backtest(
         is updated.
     train_size : int, optional
         Fit on at most this many of the latest values, not on all of them.
+    known : (n, k) array, optional
+        Covariates known in advance. An origin also sees the `h` rows from it on.
+    level : number or list of numbers, optional
+        Add the bounds that `predict_interval` would give at each origin.
+    client : dask.distributed.Client, optional
+        Split the origins over a cluster.
     progress : bool, optional
         Show a bar during a long run; by default only on a terminal.
     """
@@ -104,9 +128,8 @@ def backtest(
     h, step, every = _checks.horizon("h", h), _checks.whole(1)("step", step), check_refit(refit)
     start = _checks.optional(_checks.whole(1))("start", start)
     train_size = _checks.optional(_checks.whole(1))("train_size", train_size)
-    data = stack(y, X)
-    variables, size = data.shape
-    needed = model._min_length(h)
+    levels, data = _checks.levels(level), stack(y, X, known)
+    size, needed = data.size, model._min_length(h)
     if size < needed + h:
         raise ValueError(
             f"the series is too short: a backtest of {model!r} with h={h} needs at least "
@@ -123,19 +146,16 @@ def backtest(
             raise ValueError(
                 f"{name}={value} is too short: {model!r} needs at least {needed} values for h={h}"
             )
-    model._admit(variables)
+    model._admit(data)
     origins = np.arange(start, size - h + 1, step)
     _checks.within_cells(len(origins) * h, "the forecasts", "raise start or step, or lower h")
     spans = plan(origins, every, train_size)
-    model._require(int((spans[:, 2] - spans[:, 0]).max()), h, variables)
+    model._require(data.between(0, int((spans[:, 2] - spans[:, 0]).max())), h)
 
-    forecasts = np.empty((len(origins), h))
-    with (
-        Progress(model.name, len(origins), progress) as bar,
-        closing(model._run(data, spans, forecasts)) as run,
-    ):
-        for done in run:
-            bar.advance(done)
-    series = data[0].copy()
+    forecasts, widths, counts, _ = execute(Job(model, data, spans, h, levels), client, progress)
+    warn_if_short(model, counts, levels)
+    lower = {level: forecasts - width for level, width in zip(levels, widths, strict=True)}
+    upper = {level: forecasts + width for level, width in zip(levels, widths, strict=True)}
+    series = data.y.copy()
     actuals = np.lib.stride_tricks.sliding_window_view(series, h)[start::step].copy()
-    return BacktestResult(model.name, series, origins, forecasts, actuals)
+    return BacktestResult(model.name, series, origins, forecasts, actuals, lower, upper)

@@ -17,8 +17,10 @@ from .._checks import Floats
 
 __all__ = [
     "afer",
+    "coverage",
     "delta_r",
     "directional_accuracy",
+    "interval_score",
     "mae",
     "mase",
     "mse",
@@ -156,6 +158,19 @@ def r2(actual: Floats, forecast: Floats) -> float:
 def pp(actual: Floats, forecast: Floats) -> float:
     """Performance parameter: 1 - RMSE / standard deviation of the actual values."""
     return 1 - rmse(actual, forecast) / _spread(actual, "actual")
+
+
+def coverage(actual: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> float:
+    """The percentage of actual values within their bounds."""
+    (actual, lower), (_, upper) = _pair(actual, lower), _pair(actual, upper)
+    return 100 * float(((lower <= actual) & (actual <= upper)).mean())
+
+
+def interval_score(actual: ArrayLike, lower: ArrayLike, upper: ArrayLike, level: float) -> float:
+    """The mean of the width plus ``2 / (1 - level / 100)`` times any miss. Lower is better."""
+    (actual, lower), (_, upper) = _pair(actual, lower), _pair(actual, upper)
+    miss = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
+    return float((upper - lower + 200 / (100 - _checks.level("level", level)) * miss).mean())
 
 
 def summary(

@@ -1,59 +1,25 @@
 """The base class: settings, checks and state. A model adds only its mathematics."""
 
-import dataclasses
 import inspect
-import warnings
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import Any, ClassVar, NamedTuple, Self, dataclass_transform
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._checks import Floats, Ints
+from .._notices import warn
 from .._runtime import Run, run_jobs
 from . import _history
 from ._explanation import Explanation
 from ._history import History
+from ._settings import Settings, setting
 
 Learned = dict[str, NDArray[Any]]
 _CLASSES: dict[str, type["Model"]] = {}
-
-
-def setting(check: _checks.Check, *, default: Any, kw_only: bool = True) -> Any:
-    """Declare a setting. `check(name, value)` returns the value to store, or raises."""
-    return dataclasses.field(default=default, kw_only=kw_only, metadata={"check": check})
-
-
-@dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(setting,))
-class Settings:
-    """Checked, read-only keyword settings, declared with `setting`."""
-
-    __dataclass_fields__: ClassVar[dict[str, Any]]
-
-    def __init_subclass__(cls) -> None:
-        dataclasses.dataclass(cls, frozen=True, eq=False, repr=False)
-
-    def __post_init__(self) -> None:
-        for name, value in self.settings().items():
-            self.__dict__[name] = self.__dataclass_fields__[name].metadata["check"](name, value)
-
-    def settings(self) -> dict[str, Any]:
-        """The constructor's arguments."""
-        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
-
-    def clone(self, **changes: Any) -> Self:
-        """An unfitted copy, with any settings changed."""
-        return type(self)(**{**self.settings(), **changes})
-
-    def __repr__(self) -> str:
-        changed = [
-            f"{name}={value!r}"
-            for name, value in self.settings().items()
-            if value != self.__dataclass_fields__[name].default
-        ]
-        return f"{type(self).__name__}({', '.join(changed)})"
 
 
 class State(NamedTuple):
@@ -86,59 +52,98 @@ class Model(Settings, ABC):
         return self.alias or type(self).__name__
 
     def fit(
-        self, y: ArrayLike, X: ArrayLike | None = None, *, names: Sequence[str] | None = None
+        self,
+        y: ArrayLike,
+        X: ArrayLike | None = None,
+        *,
+        known: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
     ) -> Self:
-        """Learn from `y` (n,) and from covariates `X` (n, m), which are known only up to now.
+        """Learn from the series `y` (n,).
 
-        `names` labels the target and the covariates in explanations; by default they are taken
-        from a series or a frame.
+        Parameters
+        ----------
+        X : (n, m) array, optional
+            Covariates that are known only up to now.
+        known : (n, k) array, optional
+            Covariates that are known in advance. `predict` then needs their next values.
+        names : list of str, optional
+            Labels for the target and all covariates; by default those of a series or a frame.
         """
-        values = _history.stack(y, X)
-        labels = _history.variable_names(y, X, len(values), names)
-        self._admit(len(values))
-        self._require(values.shape[1], 1, len(values))
-        history = _history.roomy(values)
+        data = _history.stack(y, X, known)
+        labels = _history.variable_names(y, X, known, data, names)
+        self._admit(data)
+        self._require(data, 1)
+        history = data.roomy()
         self.__dict__["_state"] = State(history, self._learn(history), labels)
         return self
 
-    def update(self, y_new: ArrayLike, X_new: ArrayLike | None = None) -> Self:
+    def update(
+        self,
+        y_new: ArrayLike,
+        X_new: ArrayLike | None = None,
+        *,
+        known_new: ArrayLike | None = None,
+    ) -> Self:
         """Take one or more new observations without fitting again."""
         history, learned, names = self._fitted_state()
-        alone = X_new is None and len(names) == 1
+        alone = X_new is None and known_new is None and len(names) == 1
         if alone and isinstance(y_new, float | int) and abs(y_new) <= _checks.MAX_MAGNITUDE:
             history, count = history.extended(y_new, 1), 1
         else:
-            columns = _history.stack_new(y_new, X_new, names)
+            columns = _history.stack_new(y_new, X_new, known_new, names, history.variables)
             count = columns.shape[1]
             history = history.extended(columns, count)
         self.__dict__["_state"] = State(history, self._absorb(history, learned, count), names)
         return self
 
-    def predict(self, h: int = 1) -> Floats:
-        """The next `h` values."""
-        history, learned, _ = self._fitted_state()
-        return self._forecast(history, learned, self._horizon(history, h))
+    def predict(self, h: int = 1, *, known: ArrayLike | None = None) -> Floats:
+        """The next `h` values. `known` holds the next `h` rows of the covariates known in advance."""
+        history, learned, _ = self._ready(h, known)
+        return self._forecast(history, learned, int(h))
+
+    def predict_interval(
+        self, h: int = 1, level: float = 90, *, known: ArrayLike | None = None
+    ) -> tuple[Floats, Floats]:
+        """Lower and upper bounds that should hold `level` percent of the next `h` values.
+
+        They are conformal: the model is backtested on its own history, which costs about a
+        hundred forecasts. Warns if the history yields too few errors for the level.
+        """
+        from ..evaluation._intervals import half_width
+
+        level = _checks.level("level", level)
+        history, learned, _ = self._ready(h, known)
+        forecasts, width = (
+            self._forecast(history, learned, int(h)),
+            half_width(self, history, int(h), level),
+        )
+        return forecasts - width, forecasts + width
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the settings and any fitted state to a file, atomically. `fc.load` reads it."""
+        from ..io._models import save
+
+        save(self, path)
 
     def fitted(self) -> Floats:
         """The in-sample one-step values, aligned with the history; NaN where undefined."""
         history, learned, _ = self._fitted_state()
         return self._in_sample(history, learned)
 
-    def explain(self, h: int = 1) -> Explanation:
+    def explain(self, h: int = 1, *, known: ArrayLike | None = None) -> Explanation:
         """The workings of the forecast `h` steps ahead, in the user's units and names."""
-        state = self._fitted_state()
-        forecasts = self.predict(h)
+        state = self._ready(h, known)
+        forecasts = self._forecast(state.history, state.learned, int(h))
         explanation = Explanation(self.name, state.names[0], int(h), float(forecasts[-1]))
         self._explain(state, forecasts, explanation)
         return explanation
 
     def __getstate__(self) -> dict[str, Any]:
         """Copies and pickles get a history of their own, without its spare room."""
-        contents = dict(self.__dict__)
-        if state := contents.get("_state"):
-            history = History(state.history.values.copy(), 0, state.history.size)
-            contents["_state"] = state._replace(history=history)
-        return contents
+        state = self.__dict__.get("_state")
+        fitted = {"_state": state._replace(history=state.history.copied())} if state else {}
+        return {**self.settings(), **fitted}
 
     def _fitted_state(self) -> State:
         try:
@@ -146,28 +151,43 @@ class Model(Settings, ABC):
         except KeyError:
             raise ValueError(f"{self.name} is not fitted; call fit(y) first") from None
 
-    def _horizon(self, history: History, h: Any) -> int:
-        h = _checks.horizon("h", h)
-        self._require(history.size, h, len(history.buffer))
-        return h
+    def _ready(self, h: Any, known: Any) -> State:
+        """The state to forecast `h` steps from."""
+        state = self._fitted_state()
+        history = state.history
+        self._require(history, _checks.horizon("h", h))
+        if known is None and not (history.known and self._reads_known()):
+            return state
+        future = _history.covariate_rows(
+            "known", known, h, "the horizon", state.names[history.variables :]
+        )
+        return state._replace(history=history.looking_ahead(future))
 
-    def _require(self, size: int, h: int, variables: int) -> None:
-        """Refuse to forecast `h` steps from `size` observations, if that cannot be done."""
-        if size < self._min_length(h):
+    def _require(self, history: History, h: int) -> None:
+        """Refuse to forecast `h` steps from this many observations, if that cannot be done."""
+        if history.size < self._min_length(h):
             raise ValueError(
                 f"the series is too short: {self!r} needs at least {self._min_length(h)} values "
-                f"for h={h}, got {size}"
+                f"for h={h}, got {history.size}"
             )
 
-    def _admit(self, variables: int) -> None:
-        """Refuse, or warn about, data with this many variables."""
-        if variables > 1 and not self._reads_covariates():
-            warnings.warn(f"{self!r} uses the series' own lags only; X is ignored", stacklevel=3)
+    def _admit(self, data: History) -> None:
+        """Refuse, or warn about, data with these covariates."""
+        if data.variables > 1 and not self._reads_covariates():
+            warn(UserWarning(f"{self!r} uses the series' own lags only; X is ignored"))
+        if data.known and not self._reads_known():
+            warn(UserWarning(f"{self!r} cannot use covariates known in advance; they are ignored"))
 
     # What a model defines. These change neither `self` nor their arguments, so threads share them.
 
     def _reads_covariates(self) -> bool:
         return False
+
+    def _reads_known(self) -> bool:
+        return False
+
+    def _verify(self, history: History, learned: Learned) -> None:
+        """Raise ValueError or KeyError unless kernels can safely run on these loaded arrays."""
 
     @abstractmethod
     def _min_length(self, h: int) -> int:
@@ -191,20 +211,19 @@ class Model(Settings, ABC):
     def _explain(self, state: State, forecasts: Floats, explanation: Explanation) -> None:
         """Fill in the explanation of the last of `forecasts`."""
 
-    def _run(self, buffer: Floats, spans: Ints, out: Floats) -> Run:
+    def _run(self, data: History, spans: Ints, out: Floats) -> Run:
         """Fill each row of `out` from its span, yielding how many more rows are done.
 
         A span (start, fitted, stop) means: fit on start..fitted-1, update to stop-1, predict.
         Backtests and panels both come down to this, and a model may override it to be faster.
         """
-        refits = np.flatnonzero((spans[1:, :2] != spans[:-1, :2]).any(axis=1)) + 1
-        edges = [0, *refits.tolist(), len(spans)]
+        edges = [*fit_starts(spans).tolist(), len(spans)]
 
         def steps(job: int) -> Iterator[None]:
             start, seen, _ = spans[edges[job]].tolist()
-            learned = self._learn(History(buffer, start, seen))
+            learned = self._learn(data.between(start, seen))
             for row in range(edges[job], edges[job + 1]):
-                history = History(buffer, start, int(spans[row, 2]))
+                history = data.between(start, int(spans[row, 2]))
                 if history.stop > seen:
                     learned, seen = (
                         self._absorb(history, learned, history.stop - seen),
@@ -214,6 +233,11 @@ class Model(Settings, ABC):
                 yield
 
         return run_jobs(range(len(edges) - 1), steps)
+
+
+def fit_starts(spans: Ints) -> Ints:
+    """The spans that need a new fit."""
+    return np.flatnonzero(np.append(True, (spans[1:, :2] != spans[:-1, :2]).any(axis=1)))
 
 
 def model_classes() -> dict[str, type[Model]]:

@@ -11,10 +11,11 @@ from .._checks import Floats
 from ..ops import _em
 from ..ops._statistics import AutocorrelationTest
 from ..ops._tsk import CHECKS
-from ._base import Learned, State, setting
+from ._base import Learned, State
 from ._explanation import Explanation
 from ._history import History
 from ._lagged import Lags, RuleModel, expand, input_table, samples, span_of, widened
+from ._settings import setting
 
 _SELECTION_SAMPLES = 1000  # the latest; choosing lags compares all pairs
 _MAX_DIFFERENCES = 2
@@ -116,6 +117,14 @@ class ConstructiveFuzzy(RuleModel):
 
     def _absorb(self, history: History, learned: Learned, count: int) -> Learned:
         return {**learned, "range": widened(learned["range"], history.y[-count:])}
+
+    def _verify(self, history: History, learned: Learned) -> None:
+        _checks.layout(learned, np.int64, differences=())
+        _checks.indices("differences", learned["differences"], 0, _MAX_DIFFERENCES + 1)
+        _checks.layout(learned, seasons=(2, self.season_length or 1), range=(2,))
+        super()._verify(
+            History(history.buffer[:1], int(learned["differences"]), history.size), learned
+        )
 
     def _seasons(self, learned: Learned, first: int, last: int) -> Floats:
         """The means and the deviations at positions first..last-1."""

@@ -11,10 +11,11 @@ from fuzzycast_kernels import fts, swarm
 from .. import _checks
 from .._checks import Floats, Ints
 from ..ops._partitions import Partition, labels_of
-from ._base import Learned, State, setting
+from ._base import Learned, State
 from ._explanation import Explanation
 from ._history import History
 from ._lagged import span_of
+from ._settings import setting
 from ._swarm import TunableModel
 
 _WEIGHTS = ("chen", "recency", "index", "frequency")  # in the kernel's order
@@ -89,6 +90,17 @@ class FuzzyTimeSeries(TunableModel):
         }
         fts.learn(*self._groups(grouped))
         return grouped
+
+    def _verify(self, history: History, learned: Learned) -> None:
+        super()._verify(history, learned)
+        size = min(len(learned["values"]), history.size - self.difference)
+        _checks.layout(learned, values=(size,))
+        _checks.layout(
+            learned, np.int64, labels=(history.variables, size), times=(size - self.order,)
+        )
+        _checks.indices("times", learned["times"], self.order, size)
+        for row, sets in zip(learned["labels"], self._partitions(learned), strict=True):
+            _checks.indices("labels", row, 0, sets.shape[1])
 
     def _partitions(self, learned: Learned) -> list[Floats]:
         return [learned[f"sets{row or ''}"] for row in range(len(learned["labels"]))]

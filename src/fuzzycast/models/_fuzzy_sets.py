@@ -4,16 +4,18 @@ from abc import abstractmethod
 
 import numpy as np
 
+from fuzzycast_kernels.partitions import ROWS
 from fuzzycast_kernels.recurrence import guard_all
 
 from .. import _checks
 from .._checks import Floats
 from ..ops import _partitions
 from ..ops._partitions import Partition
-from ._base import Learned, Model, State, setting
+from ._base import Learned, Model, State
 from ._explanation import Explanation
 from ._history import History
 from ._lagged import widened
+from ._settings import setting
 
 
 class FuzzySetModel(Model):
@@ -55,6 +57,11 @@ class FuzzySetModel(Model):
     def _sets(self, values: Floats, bounded: bool = True) -> Floats:
         bounds = self.bounds if bounded else None
         return _partitions.fit_sets(values, self.partition, self.n_intervals, bounds)
+
+    def _verify(self, history: History, learned: Learned) -> None:
+        _checks.layout(learned, limits=(2,))
+        for name in {"sets", *(name for name in learned if name.startswith("sets"))}:
+            _checks.layout(learned, np.float64, **{name: (ROWS, max(learned[name].shape[-1], 1))})
 
     def _absorb(self, history: History, learned: Learned, count: int) -> Learned:
         return {**learned, "limits": widened(learned["limits"], history.y[-count:])}

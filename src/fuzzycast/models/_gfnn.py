@@ -10,10 +10,11 @@ from .. import _checks
 from .._checks import Floats, Ints
 from ..ops import _gfnn
 from ..ops._gfnn import CHECKS, DEFAULTS
-from ._base import Learned, State, setting
+from ._base import Learned, State
 from ._explanation import Explanation
 from ._history import History
 from ._lagged import Lags, RuleModel, expand, input_table, samples, span_of
+from ._settings import setting
 
 
 class GFNN(RuleModel):
@@ -84,9 +85,14 @@ class GFNN(RuleModel):
     def _reads_covariates(self) -> bool:
         return True
 
-    def _admit(self, variables: int) -> None:
-        if self.x_lags is not None and variables == 1:
+    def _admit(self, data: History) -> None:
+        if self.x_lags is not None and data.variables == 1:
             raise ValueError(f"x_lags={self.x_lags} needs covariates; pass X, or leave x_lags out")
+        super()._admit(data)
+
+    def _verify(self, history: History, learned: Learned) -> None:
+        super()._verify(history, learned)
+        _gfnn.verify(learned, len(learned["inputs"]), self._growth)
 
     def _min_length(self, h: int) -> int:
         return max(*expand(self.lags), *expand(self.x_lags or 1)) + 3

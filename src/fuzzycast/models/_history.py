@@ -12,12 +12,14 @@ from .._checks import Floats
 class History(NamedTuple):
     """The span start..stop-1 of a variables-by-time buffer whose row 0 is the target.
 
-    Backtests and panels point many of these at one buffer. Nothing past `stop` may be read.
+    Backtests and panels point many of these at one buffer. The last `known` rows are covariates known
+    in advance. They alone may be read past `stop`, as far as the forecast reaches.
     """
 
     buffer: Floats
     start: int
     stop: int
+    known: int = 0
 
     @property
     def size(self) -> int:
@@ -25,7 +27,8 @@ class History(NamedTuple):
 
     @property
     def variables(self) -> int:
-        return len(self.buffer)
+        """The target and the past-only covariates."""
+        return len(self.buffer) - self.known
 
     @property
     def y(self) -> Floats:
@@ -33,55 +36,76 @@ class History(NamedTuple):
 
     @property
     def values(self) -> Floats:
-        return self.buffer[:, self.start : self.stop]
+        return self.buffer[: self.variables, self.start : self.stop]
+
+    def between(self, start: int, stop: int) -> "History":
+        return History(self.buffer, start, stop, self.known)
+
+    def copied(self, room: int = 0) -> "History":
+        """With a buffer of its own. Untouched `room` after the end takes no physical memory."""
+        buffer = np.empty((len(self.buffer), self.size + room))
+        buffer[:, : self.size] = self.buffer[:, self.start : self.stop]
+        return History(buffer, 0, self.size, self.known)
+
+    def roomy(self, more: int = 0) -> "History":
+        return self.copied(self.size + 2 * more + 1024)
+
+    def looking_ahead(self, future: Floats) -> "History":
+        """A copy whose known rows go on with `future`, (known, steps)."""
+        history = self.copied(future.shape[1])
+        history.buffer[: self.variables, self.size :] = np.nan
+        history.buffer[self.variables :, self.size :] = future
+        return history
 
     def extended(self, columns: Floats | float, count: int) -> "History":
         """With `count` more observations, written in place. A full buffer is doubled first."""
-        buffer, start, stop = (
-            self if self.stop + count <= self.buffer.shape[1] else roomy(self.values, count)
+        buffer, start, stop, known = (
+            self if self.stop + count <= self.buffer.shape[1] else self.roomy(count)
         )
         buffer[:, stop : stop + count] = columns
-        return History(buffer, start, stop + count)
+        return History(buffer, start, stop + count, known)
 
 
-def roomy(values: Floats, more: int = 0) -> History:
-    """A copy with room to grow. Untouched room takes no physical memory."""
-    variables, size = values.shape
-    buffer = np.empty((variables, 2 * (size + more) + 1024))
-    buffer[:, :size] = values
-    return History(buffer, 0, size)
-
-
-def stack(y: Any, X: Any) -> Floats:
-    """Checked y and X as a variables-by-time matrix."""
+def stack(y: Any, X: Any, known: Any) -> History:
+    """The checked series and covariates. The buffer may be `y` itself, so it must not be written."""
     y = _checks.series("y", y)
-    if X is None:
-        return y[None]
-    return np.ascontiguousarray(np.vstack([y, _checks.matrix("X", X, len(y)).T]))
-
-
-def stack_new(y: Any, X: Any, names: Sequence[str]) -> Floats:
-    """The same for new observations, or for one, of the variables `names`."""
-    y = _checks.vector("y_new", np.atleast_1d(_checks.as_floats("y_new", y)))
-    wanted = len(names) - 1
-    if X is None:
-        if wanted:
-            raise ValueError(f"X_new is missing: the model was fitted with {wanted} covariates")
-        return y[None]
-    if not wanted:
-        raise ValueError("X_new was given, but the model was fitted without covariates")
-    labels = column_names(X)
-    if labels and labels != list(names[1:]) and set(labels) & set(names[1:]):
-        raise ValueError(
-            f"X_new has columns {labels}, but the model was fitted with {list(names[1:])}"
-        )
-    X = _checks.as_floats("X_new", X)
-    X = _checks.matrix(
-        "X_new", X.reshape(1, -1) if len(y) == 1 and X.ndim < 2 else X, len(y), "y_new"
+    X, known = (
+        np.empty((0, len(y))) if given is None else _checks.matrix(name, given, len(y)).T
+        for name, given in [("X", X), ("known", known)]
     )
-    if X.shape[1] != wanted:
-        raise ValueError(f"X_new has {X.shape[1]} columns, but the model was fitted with {wanted}")
-    return np.vstack([y, X.T])
+    buffer = np.ascontiguousarray(np.vstack([y, X, known])) if len(X) + len(known) else y[None]
+    return History(buffer, 0, len(y), len(known))
+
+
+def covariate_rows(name: str, given: Any, count: int, other: str, labels: Sequence[str]) -> Floats:
+    """`count` more values of the covariates `labels`, checked: (covariates, count)."""
+    if given is None:
+        if labels:
+            raise ValueError(f"{name} is missing: the model was fitted with {', '.join(labels)}")
+        return np.empty((0, count))
+    if not labels:
+        raise ValueError(f"{name} was given, but the model was fitted without such covariates")
+    columns = column_names(given)
+    if columns != list(labels) and set(columns) & set(labels):
+        raise ValueError(
+            f"{name} has columns {columns}, but the model was fitted with {list(labels)}"
+        )
+    rows = _checks.as_floats(name, given)
+    rows = _checks.matrix(
+        name, rows.reshape(1, -1) if count == 1 and rows.ndim < 2 else rows, count, other
+    )
+    if rows.shape[1] != len(labels):
+        raise ValueError(
+            f"{name} has {rows.shape[1]} columns, but the model was fitted with {len(labels)}"
+        )
+    return rows.T
+
+
+def stack_new(y: Any, X: Any, known: Any, names: Sequence[str], variables: int) -> Floats:
+    """One or more new observations, checked, as columns for the buffer."""
+    y = _checks.vector("y_new", np.atleast_1d(_checks.as_floats("y_new", y)))
+    X = covariate_rows("X_new", X, len(y), "y_new", names[1:variables])
+    return np.vstack([y, X, covariate_rows("known_new", known, len(y), "y_new", names[variables:])])
 
 
 def column_names(table: Any) -> list[str]:
@@ -90,13 +114,18 @@ def column_names(table: Any) -> list[str]:
     return labels if all(isinstance(label, str) and label for label in labels) else []
 
 
-def variable_names(y: Any, X: Any, variables: int, given: Sequence[str] | None) -> tuple[str, ...]:
-    """The target's name and then the covariates'."""
+def variable_names(
+    y: Any, X: Any, known: Any, history: History, given: Sequence[str] | None
+) -> tuple[str, ...]:
+    """A name for each row of the history."""
     if given is None:
-        covariates = column_names(X) or [f"x{i}" for i in range(1, variables)]
-        return (*(column_names(y) or ["y"]), *covariates)
-    if not _checks.is_list(given) or len(given) != variables:
+        return (
+            *(column_names(y) or ["y"]),
+            *(column_names(X) or [f"x{i}" for i in range(1, history.variables)]),
+            *(column_names(known) or [f"known{i + 1}" for i in range(history.known)]),
+        )
+    if not _checks.is_list(given) or len(given) != len(history.buffer):
         raise ValueError(
-            f"names must list the target and each covariate ({variables} in all), got {given!r}"
+            f"names must list the target and each covariate ({len(history.buffer)} in all), got {given!r}"
         )
     return tuple(_checks.text("each of names", name) for name in given)

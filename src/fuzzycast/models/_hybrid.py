@@ -6,7 +6,8 @@ from fuzzycast_kernels.tsk import Learning
 
 from ..ops._lstsq import check_solver
 from ..ops._tsk import CHECKS, DEFAULTS, learning
-from ._base import Model, setting
+from ._base import Model
+from ._settings import setting
 
 
 class HybridLearner(Model):

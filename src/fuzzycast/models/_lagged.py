@@ -60,6 +60,13 @@ class LaggedModel(Model):
     def _absorb(self, history: History, learned: Learned, count: int) -> Learned:
         return {**learned, "limits": widened(learned["limits"], history.y[-count:])}
 
+    def _verify(self, history: History, learned: Learned) -> None:
+        inputs = learned["inputs"]
+        _checks.layout(learned, np.int64, inputs=(len(inputs), 2))
+        _checks.layout(learned, limits=(2,), scales=(2, len(inputs) + 1))
+        _checks.indices("inputs", inputs[:, 0], 0, history.variables)
+        _checks.indices("inputs", inputs[:, 1], 1, history.size)
+
     @abstractmethod
     def _outputs(self, X: Floats, learned: Learned) -> Floats:
         """The one-step function on samples of its inputs."""
@@ -88,12 +95,24 @@ class RuleModel(LaggedModel):
         inputs = labels([(names[row], lag) for row, lag in state.learned["inputs"]])
         return stored_rule_base(state.learned)._named(inputs, names[0])
 
+    def _verify(self, history: History, learned: Learned) -> None:
+        super()._verify(history, learned)
+        size, inputs = max(len(learned["priors"]), 1), len(learned["inputs"])
+        premises = (size, inputs)
+        _checks.layout(
+            learned,
+            centers=premises,
+            widths=premises,
+            priors=(size,),
+            coefficients=(size, inputs + 1),
+        )
+
     def _rule_names(self, state: State) -> tuple[str, ...]:
         return state.names
 
     def _forecast(self, history: History, learned: Learned, h: int) -> Floats:
         out = np.empty(h)
-        iterate(*history, learned["inputs"], stored_rules(learned), learned["limits"], out)
+        iterate(*history[:3], learned["inputs"], stored_rules(learned), learned["limits"], out)
         return out
 
     def _outputs(self, X: Floats, learned: Learned) -> Floats:

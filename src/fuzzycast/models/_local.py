@@ -10,10 +10,11 @@ from .._checks import Floats, Ints
 from .._runtime import Run, paced
 from ..ops._rules import in_units, rule_base
 from ..ops._tsk import check_size
-from ._base import Learned, State, setting
+from ._base import Learned, State
 from ._explanation import Explanation, labels
 from ._history import History
 from ._hybrid import HybridLearner
+from ._settings import setting
 
 _NO_TRACE = local.Trace(np.empty(0, np.int64), np.empty(0, np.int64), *np.empty((2, 0, 0)))
 _MIN_PATTERNS = 3
@@ -60,43 +61,43 @@ class LocalNeuroFuzzy(HybridLearner):
     def _features(self, variables: int) -> int:
         return self.window * (variables if self._reads_covariates() else 1)
 
-    def _admit(self, variables: int) -> None:
-        features = self._features(variables)
+    def _admit(self, data: History) -> None:
+        features = self._features(data.variables)
         if self.n_lags is not None and self.n_lags > features:
             raise ValueError(
                 f"n_lags={self.n_lags} is more than the {features} lags that window={self.window} "
                 "offers; lower n_lags or widen the window"
             )
         check_size(self.max_rules, self.n_lags or features)
-        super()._admit(variables)
+        super()._admit(data)
 
     def _min_length(self, h: int) -> int:
         return self.window + h - 1 + _MIN_PATTERNS
 
-    def _launch(self, buffer: Floats, tasks: Ints, out: Floats, trace: local.Trace) -> None:
+    def _launch(self, history: History, tasks: Ints, out: Floats, trace: local.Trace) -> None:
         iterative = self.strategy == "iterative"
-        data = buffer[:1] if iterative else buffer
+        data = history.buffer[: 1 if iterative else history.variables]
         inputs = self.n_lags or self.window * len(data)
         context = local.Context(self.window, self.neighbors, inputs, self.center, iterative)
         work = len(tasks) * 50_000
         local.forecast(work, len(tasks), data, tasks, context, self._learning, out, trace)
 
-    def _require(self, size: int, h: int, variables: int) -> None:
-        super()._require(size, h, variables)
-        patterns = min(self.neighbors, size) * (h if self.strategy == "iterative" else 1)
-        cells = patterns * self._features(variables)
+    def _require(self, history: History, h: int) -> None:
+        super()._require(history, h)
+        patterns = min(self.neighbors, history.size) * (h if self.strategy == "iterative" else 1)
+        cells = patterns * self._features(history.variables)
         _checks.within_cells(cells, "the training patterns", "lower neighbors, window or h")
 
     def _forecast(self, history: History, learned: Learned, h: int) -> Floats:
-        buffer, start, stop = history
+        _, start, stop, _ = history
         out = np.empty((1, h))
         if h <= local.STEPS_PER_TASK:
-            self._launch(buffer, np.array([(0, start, stop, 0, h)]), out, _NO_TRACE)
+            self._launch(history, np.array([(0, start, stop, 0, h)]), out, _NO_TRACE)
         else:
-            sum(self._run(buffer, np.array([(start, stop, stop)]), out))
+            sum(self._run(history, np.array([(start, stop, stop)]), out))
         return out[0]
 
-    def _run(self, buffer: Floats, spans: Ints, out: Floats) -> Run:
+    def _run(self, data: History, spans: Ints, out: Floats) -> Run:
         h = out.shape[1]
         steps = h if self.strategy == "iterative" else local.STEPS_PER_TASK
         blocks = -(-h // steps)
@@ -105,14 +106,14 @@ class LocalNeuroFuzzy(HybridLearner):
             block = (block + rows) % blocks  # so that no thread gets all the short last blocks
             last = np.minimum((block + 1) * steps, h)
             tasks = np.column_stack([rows, spans[rows, 0], spans[rows, 2], block * steps, last])
-            self._launch(buffer, tasks, out, _NO_TRACE)
+            self._launch(data, tasks, out, _NO_TRACE)
             yield part.stop // blocks - part.start // blocks
 
     def _in_sample(self, history: History, learned: Learned) -> Floats:
         out = np.full((history.size, 1), np.nan)
         stops = np.arange(history.start + self._min_length(1), history.stop)
         spans = np.column_stack([np.full_like(stops, history.start), stops, stops])
-        sum(self._run(history.buffer, spans, out[self._min_length(1) :]))
+        sum(self._run(history, spans, out[self._min_length(1) :]))
         return out[:, 0]
 
     def _explain(self, state: State, forecasts: Floats, explanation: Explanation) -> None:
@@ -126,7 +127,7 @@ class LocalNeuroFuzzy(HybridLearner):
             np.full((self.max_rules, 3 * inputs + 1), np.nan),
         )
         task = (0, history.start, history.stop, 0 if iterative else h - 1, h)
-        self._launch(history.buffer, np.array([task]), np.empty((1, h)), trace)
+        self._launch(history, np.array([task]), np.empty((1, h)), trace)
 
         recent = history.values[:, -window:]
         if iterative:

@@ -11,10 +11,11 @@ from fuzzycast_kernels.recurrence import guard_all
 from .. import _checks
 from .._checks import Floats, Ints
 from ..ops import _networks
-from ._base import Learned, Model, State, setting
+from ._base import Learned, Model, State
 from ._explanation import Explanation
 from ._history import History
 from ._lagged import LaggedModel, input_table, samples, span_of
+from ._settings import setting
 
 
 class NetworkLearner(Model):
@@ -82,6 +83,11 @@ class MLPEnsemble(NetworkLearner, LaggedModel):
         mlp.iterate(history.buffer, history.stop, *networks, np.empty((0, 0)), out)
         guard_all(out, learned["limits"], history.size)
         return out
+
+    def _verify(self, history: History, learned: Learned) -> None:
+        super()._verify(history, learned)
+        _networks.verify(learned, len(learned["inputs"]))
+        _checks.indices("inputs", np.array(len(learned["inputs"])), 1, history.size)
 
     def _outputs(self, X: Floats, learned: Learned) -> Floats:
         return _networks.outputs(X, learned).mean(axis=0)

@@ -7,9 +7,10 @@ import numpy as np
 from .. import _checks
 from .._checks import Floats, Ints
 from .._runtime import Run, paced
-from ._base import Learned, Model, State, setting
+from ._base import Learned, Model, State
 from ._explanation import Explanation
 from ._history import History
+from ._settings import setting
 
 
 class Repeater(Model):
@@ -18,7 +19,7 @@ class Repeater(Model):
     @abstractmethod
     def _period(self) -> int: ...
 
-    def _admit(self, variables: int) -> None:
+    def _admit(self, data: History) -> None:
         """A yardstick runs beside models that use covariates, so it passes over them quietly."""
 
     def _min_length(self, h: int) -> int:
@@ -37,10 +38,10 @@ class Repeater(Model):
         explanation.lags = [(state.names[0], int(self._lags(len(forecasts))[-1]))]
         explanation.notes.append("The forecast repeats that value.")
 
-    def _run(self, buffer: Floats, spans: Ints, out: Floats) -> Run:
+    def _run(self, data: History, spans: Ints, out: Floats) -> Run:
         lags = self._lags(out.shape[1])
         for rows in paced(len(spans)):
-            out[rows] = buffer[0, spans[rows, 2:] - lags]
+            out[rows] = data.buffer[0, spans[rows, 2:] - lags]
             yield rows.stop - rows.start
 
 

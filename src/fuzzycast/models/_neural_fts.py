@@ -9,12 +9,13 @@ from .. import _checks
 from .._checks import Floats
 from ..ops import _networks
 from ..ops._partitions import METHODS, labels_of
-from ._base import Learned, State, setting
+from ._base import Learned, State
 from ._explanation import Explanation
 from ._fuzzy_sets import FuzzySetModel
 from ._history import History
 from ._lagged import input_table, samples, span_of
 from ._mlp import NetworkLearner
+from ._settings import setting
 
 
 class NeuralFTS(NetworkLearner, FuzzySetModel):
@@ -40,6 +41,10 @@ class NeuralFTS(NetworkLearner, FuzzySetModel):
 
     def _reach(self) -> int:
         return self.order
+
+    def _verify(self, history: History, learned: Learned) -> None:
+        super()._verify(history, learned)
+        _networks.verify(learned, self.order)
 
     def _inputs(self, series: Floats, sets: Floats) -> Floats:
         return samples(sets[CENTER][labels_of(series, sets)], input_table(self.order))[0]

@@ -6,10 +6,11 @@ from fuzzycast_kernels.tsk import learn_rules
 from .. import _checks
 from ..ops._rules import in_units
 from ..ops._tsk import check_size
-from ._base import Learned, setting
+from ._base import Learned
 from ._history import History
 from ._hybrid import HybridLearner
 from ._lagged import Lags, RuleModel, expand, input_table, samples, span_of
+from ._settings import setting
 
 
 class NeuroFuzzy(HybridLearner, RuleModel):
@@ -43,8 +44,9 @@ class NeuroFuzzy(HybridLearner, RuleModel):
     def _reads_covariates(self) -> bool:
         return True
 
-    def _admit(self, variables: int) -> None:
-        check_size(self.max_rules, len(expand(self.lags)) * variables)
+    def _admit(self, data: History) -> None:
+        check_size(self.max_rules, len(expand(self.lags)) * data.variables)
+        super()._admit(data)
 
     def _min_length(self, h: int) -> int:
         return max(expand(self.lags)) + 3

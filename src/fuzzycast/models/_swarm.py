@@ -10,8 +10,9 @@ from fuzzycast_kernels.simd import padded
 from .. import _checks
 from .._checks import Floats, Ints
 from ..ops._partitions import Sample, centred_on_members, cut_points
-from ._base import Learned, Settings, setting
+from ._base import Learned
 from ._fuzzy_sets import FuzzySetModel
+from ._settings import Settings, setting
 
 
 class PSO(Settings):

@@ -1,18 +1,18 @@
 """The Type-2 fuzzy time series model."""
 
-import warnings
-
 import numpy as np
 
 from fuzzycast_kernels import swarm, type2
 
 from .. import _checks
 from .._checks import Floats, Ints
+from .._notices import warn
 from ..ops._partitions import check_count, labels_of
-from ._base import Learned, State, setting
+from ._base import Learned, State
 from ._explanation import Explanation
 from ._history import History
 from ._lagged import span_of
+from ._settings import setting
 from ._swarm import TunableModel
 
 _FOREIGN = 10  # a universe this many times the target's range suggests other units
@@ -58,7 +58,7 @@ class Type2FTS(TunableModel):
             message = (
                 "Type2FTS puts y and X on one partition, but X does not seem to be in y's units"
             )
-            warnings.warn(message, stacklevel=3)
+            warn(UserWarning(message))
         series, same_day = self._series(history), self.tune_on == "same_day"
         actuals = (history.values.mean(axis=0) if same_day else history.y)[self.difference :]
         kind = swarm.UNION if self.operator == "union" else swarm.INTERSECTION
@@ -70,6 +70,11 @@ class Type2FTS(TunableModel):
             "labels": labels_of(series, learned["sets"]),
             "limits": span_of(history.y),
         }
+
+    def _verify(self, history: History, learned: Learned) -> None:
+        super()._verify(history, learned)
+        _checks.layout(learned, np.int64, labels=(history.variables, learned["labels"].shape[-1]))
+        _checks.indices("labels", learned["labels"], 0, learned["sets"].shape[1])
 
     def _table(self, learned: Learned) -> Ints:
         return np.empty((len(learned["labels"]) + 2, learned["sets"].shape[1]), np.int64)
@@ -99,7 +104,9 @@ class Type2FTS(TunableModel):
         explanation.notes.append(
             f"It is the mean of the centre of the present sets and that of their groups' {self.operator}:"
         )
-        for row, (name, j) in enumerate(zip(state.names, sets.fuzzify(recent[:, 0]), strict=True)):
+        for row, (name, j) in enumerate(
+            zip(state.names[: len(recent)], sets.fuzzify(recent[:, 0]), strict=True)
+        ):
             group = ", ".join(
                 f"A{k + 1}" for k in np.unique(labels[row, h:][labels[row, :-h] == j])
             )

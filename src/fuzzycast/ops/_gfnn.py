@@ -110,6 +110,19 @@ def absorb(state: Arrays, X: Floats, y: Floats, settings: gfnn.Growth) -> Arrays
     }
 
 
+def verify(state: Arrays, inputs: int, settings: gfnn.Growth) -> None:
+    """Check a loaded state."""
+    check_size(settings.max_rules, inputs)
+    unknowns, blank = settings.max_rules * (inputs + 1), new_rules(settings.max_rules, inputs)
+    shapes = {f"raw_{name}": array.shape for name, array in blank._asdict().items()}
+    shapes |= {"factor": (unknowns + 1, padded(unknowns + 1)), "tally": (gfnn.TALLY,)}
+    shapes |= {"ranges": (2, inputs), "recent": (inputs + 1, state["recent"].shape[-1])}
+    _checks.layout(state, np.float64, **shapes)
+    _checks.layout(state, np.int64, schedule=(), changes=(len(state["changes"]), 2))
+    _checks.indices("tally", state["tally"][gfnn.SIZE], 1, settings.max_rules + 1)
+    _checks.indices("tally", state["tally"][gfnn.SEEN], 1, 2**53)
+
+
 def fit_gfnn(X: ArrayLike, y: ArrayLike, **settings: object) -> RuleBase:
     """Learn rules for y = f(X) in one pass, with the learner and the settings of `GFNN`."""
     y = _checks.vector("y", y)

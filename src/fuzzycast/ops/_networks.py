@@ -9,6 +9,7 @@ from fuzzycast_kernels import mlp
 from fuzzycast_kernels.columns import to_patterns
 from fuzzycast_kernels.simd import padded
 
+from .. import _checks
 from .._checks import Floats, Ints
 
 INITIAL_WEIGHT = 0.3
@@ -36,6 +37,16 @@ def train(
     work = networks.size * len(y) * min(schedule.epochs, schedule.patience) / 4
     mlp.train(work, len(shapes), patterns, split, len(y), shapes, schedule, networks, epochs)
     return {"shapes": shapes, "networks": networks, "scales": scales, "epochs": epochs}
+
+
+def verify(trained: dict[str, NDArray[Any]], inputs: int) -> None:
+    """Check loaded networks."""
+    shapes = trained["shapes"]
+    _checks.layout(trained, np.int64, shapes=(len(shapes), 2), epochs=(len(shapes),))
+    _checks.indices("shapes", shapes[:, 0], 1, inputs + 1)
+    _checks.indices("shapes", shapes[:, 1], 1, inputs + 2)
+    size = (len(shapes), shapes[:, 1].max() + 1, padded(inputs + 1))
+    _checks.layout(trained, networks=size, scales=(2, inputs + 1))
 
 
 def outputs(X: Floats, trained: dict[str, NDArray[Any]]) -> Floats:

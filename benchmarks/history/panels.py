@@ -1,0 +1,33 @@
+"""Many series through `fc.forecast`."""
+
+import numpy as np
+import pandas as pd
+import polars as pl
+
+import fuzzycast as fc
+
+
+def panel(kind, series, length=200):
+    days = np.datetime64("2020-01-01", "us") + np.arange(length) * np.timedelta64(1, "D")
+    walks = np.random.default_rng(0).normal(size=(series, length))
+    columns = {
+        "unique_id": np.repeat(np.arange(series), length),
+        "ds": np.tile(days, series),
+        "y": walks.cumsum(axis=1, out=walks).ravel(),
+    }
+    return pl.DataFrame(columns) if kind == "polars" else pd.DataFrame(columns, copy=False)
+
+
+class Panels:
+    params = (["polars", "pandas"], [100, 1000, 10_000])
+    param_names = ("frame", "series")
+
+    def setup(self, kind, series):
+        fc.forecast(panel(kind, 100), fc.LocalNeuroFuzzy())
+        self.df = panel(kind, series)
+
+    def time_forecast(self, kind, series):
+        fc.forecast(self.df, fc.LocalNeuroFuzzy())
+
+    def peakmem_forecast(self, kind, series):
+        self.time_forecast(kind, series)

@@ -1,0 +1,100 @@
+import os
+import signal
+import threading
+import time
+
+import dask.dataframe as dd
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+from numpy.testing import assert_array_equal
+from pandas.testing import assert_frame_equal
+
+import fuzzycast as fc
+from tests.panel.frames import long_frame
+
+DF = long_frame([80 + i for i in range(12)])
+MODELS = [fc.LocalNeuroFuzzy(), fc.GFNN()]
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with LocalCluster(**options) as cluster, Client(cluster) as client:
+        yield client
+
+
+def test_a_panel_on_a_cluster(client):
+    options = {"h": 3, "n_windows": 4, "level": 80, "refit": 2}
+    assert_frame_equal(
+        fc.cross_validation(DF, MODELS, client=client, **options),
+        fc.cross_validation(DF, MODELS, **options),
+    )
+
+
+@pytest.mark.parametrize(("refit", "train_size"), [(True, None), (False, None), (7, 200)])
+def test_one_series_splits_by_origins(client, refit, train_size):
+    y = fc.datasets.mackey_glass(500)
+    there, here = (
+        fc.backtest(fc.GFNN(), y, h=2, refit=refit, train_size=train_size, client=c)
+        for c in (client, None)
+    )
+    assert_array_equal(there.forecasts, here.forecasts)
+
+
+@pytest.mark.parametrize("run", [fc.forecast, fc.cross_validation])
+def test_a_dask_frame_stays_in_pieces(client, run):
+    out = run(
+        dd.from_pandas(DF.sample(frac=1, random_state=0), npartitions=20, sort=False),
+        MODELS,
+        3,
+        level=80,
+    )
+    assert out.npartitions == 20
+    gathered = (
+        out.compute()
+        .astype({"unique_id": object})
+        .sort_values(["unique_id", "ds"], ignore_index=True)
+    )
+    assert_frame_equal(gathered, run(DF, MODELS, 3, level=80))
+
+
+def test_a_failure_on_a_worker_reaches_the_user(client):
+    def compute():
+        fc.forecast(dd.from_pandas(long_frame((50, 4)), npartitions=2), MODELS).compute()
+        client.nthreads()  # a round trip, behind the worker's message
+        time.sleep(1)
+
+    with pytest.warns(fc.SeriesWarning, match="'s1'"):
+        compute()
+
+
+def test_workers_start_no_threads_of_their_own(client):
+    fc.backtest(MODELS[0], fc.datasets.mackey_glass(3000), client=client)
+    started = client.run(lambda: __import__("fuzzycast_kernels.jit").jit._numba_threads_started())
+    assert list(started.values()) == [False, False]
+
+
+def test_a_worker_killed_part_way(client):
+    y, model = np.random.default_rng(0).normal(size=9000), fc.LocalNeuroFuzzy(window=24, n_lags=4)
+    victim, pid = next(iter(client.run(os.getpid).items()))
+    killed = threading.Event()
+
+    def kill_when_busy():
+        for _ in range(6000):
+            if any("on_worker" in str(key) for key in client.processing().get(victim, ())):
+                os.kill(pid, signal.SIGKILL)
+                return killed.set()
+            time.sleep(0.01)
+
+    killer = threading.Thread(target=kill_when_busy)
+    killer.start()
+    result = fc.backtest(model, y, start=1000, client=client)
+    killer.join()
+    assert killed.is_set()
+    assert_array_equal(result.forecasts, fc.backtest(model, y, start=1000).forecasts)
