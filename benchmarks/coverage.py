@@ -7,11 +7,8 @@ from .common import collection, print_table, series
 LEVELS = (80, 95)
 
 
-def m4_hourly(model, every=1):
+def m4_hourly(model):
     train, test = collection("m4_hourly")
-    train = train.filter(
-        train["unique_id"].is_in(train["unique_id"].unique(maintain_order=True)[::every].implode())
-    )
     out = fc.forecast(train, model, 48, LEVELS).join(test, ["unique_id", "ds"])
     return [
         fc.metrics.coverage(out["y"], out[f"{model.name}-lo-{n}"], out[f"{model.name}-hi-{n}"])
@@ -19,10 +16,10 @@ def m4_hourly(model, every=1):
     ]
 
 
-def vic_elec(model, step=48):
+def vic_elec(model):
     """A day ahead, over the last year."""
     y = series("vic_elec.csv.gz")
-    scores = fc.backtest(model, y, h=48, start=len(y) - 365 * 48, step=step, level=LEVELS).metrics()
+    scores = fc.backtest(model, y, h=48, start=len(y) - 365 * 48, step=48, level=LEVELS).metrics()
     return [scores[f"coverage_{n}"] for n in LEVELS]
 
 

@@ -1,7 +1,8 @@
 """One whole local forecast, and the driver that runs many.
 
 Hybrid distance -> nearest windows -> lag selection -> clustering -> hybrid learning -> inference.
-Feature `(lag - 1) * variables + row` is that lag of that row of the data.
+Feature `(lag - 1) * variables + row` is that lag of that row of the data. Rows known in advance
+come last, and give two more features each: their value at the target's time, and at lag 1.
 """
 
 import math
@@ -12,7 +13,7 @@ import numpy as np
 from .columns import extent, guard, standardise
 from .information import new_selection, select
 from .jit import Floats, Ints, Parallel, inner
-from .neighbors import measure, new_search, rank, set_units
+from .neighbors import add_target_time, measure, new_search, rank, set_units
 from .rules import Rules, conclude, fire
 from .simd import LANES, load, padded, store
 from .tsk import Learning, Trainer, new_trainer, train
@@ -26,6 +27,7 @@ class Context(NamedTuple):
     window: int
     neighbors: int
     inputs: int  # features kept
+    known: int  # rows
     center: bool
     iterative: bool
 
@@ -58,7 +60,7 @@ def _gather(
     """Write the standardised patterns for a forecast `step` ahead; return how many."""
     window, features = context.window, patterns.features
     target = len(features) - 1
-    variables = target // window
+    variables = len(data) - context.known
     stages, reach = (step, 1) if context.iterative else (1, step)
     size = 0.0
     for stage in range(stages):
@@ -77,9 +79,12 @@ def _gather(
                     value = data[row, newest - lag] - level
                     features[lag * variables + row, s] = value
                 level = 0.0
+            for row in range(variables, len(data)):
+                f = window * variables + 2 * (row - variables)
+                features[f, s], features[f + 1, s] = data[row, newest + reach], data[row, newest]
     count = stages * neighbors
     for f in range(target + 1):
-        centred = f % variables == 0
+        centred = f == target or (f % variables == 0 and f < window * variables)
         patterns.scales[0, f], patterns.scales[1, f] = standardise(
             features, f, count, size * centred
         )
@@ -88,13 +93,13 @@ def _gather(
 
 @inner
 def _infer(
-    data: Floats, stop: int, offset: int, size: int, context: Context, patterns: Patterns,
+    data: Floats, stop: int, step: int, offset: int, size: int, context: Context, patterns: Patterns,
     trainer: Trainer,
 ) -> float:  # fmt: skip
     """The rules' output for the window at `patterns.path[offset:]`, in the data's units."""
     window, scales = context.window, patterns.scales
     target = len(patterns.features) - 1
-    variables = target // window
+    variables = len(data) - context.known
     level = 0.0
     if context.center:
         for j in range(window):
@@ -103,9 +108,13 @@ def _infer(
     for i in range(context.inputs):
         f = patterns.chosen[i]
         lag, row = f // variables, f % variables
-        value = (
-            data[row, stop - 1 - lag] if row else patterns.path[offset + window - 1 - lag] - level
-        )
+        extra = f - window * variables
+        if extra >= 0:
+            value = data[variables + extra // 2, stop - 1 + (0 if extra % 2 else step)]
+        elif row:
+            value = data[row, stop - 1 - lag]
+        else:
+            value = patterns.path[offset + window - 1 - lag] - level
         patterns.query[i, 0] = (value - scales[0, f]) * scales[1, f]
     fire(patterns.query, 0, 1, trainer.rules, size, trainer.strengths)
     conclude(patterns.query, 0, 1, trainer.rules, size, trainer.strengths, trainer.conclusions)
@@ -143,19 +152,20 @@ def forecast(
     part: int, parts: int, data: Floats, tasks: Ints, context: Context, learning: Learning,
     out: Floats, trace: Trace,
 ) -> None:  # fmt: skip
-    """Run tasks (row, start, stop, first, last): from `data[:, start:stop]` fill `out[row, first:last]`.
+    """Tasks (row, start, stop, first, last) fill `out[row, first:last]` from data start..stop-1.
 
     An iterative task has `first` = 0.
     """
     window, inputs = context.window, context.inputs
-    features = window * len(data)
+    variables = len(data) - context.known
+    features = window * variables + 2 * context.known
     candidates = steps = 0
     for task in range(part, len(tasks), parts):
         candidates = max(candidates, tasks[task, 2] - tasks[task, 1] - window)
         steps = max(steps, tasks[task, 4] if context.iterative else 1)
     most_neighbors = min(context.neighbors, candidates)
     room = most_neighbors * steps
-    search = new_search(len(data), window, candidates, most_neighbors)
+    search = new_search(variables, window, candidates, most_neighbors)
     selection = new_selection(features, room if inputs < features else 0)
     trainer = new_trainer(learning.max_rules, inputs)
     patterns = Patterns(
@@ -174,7 +184,6 @@ def forecast(
         first, last = tasks[task, 3], tasks[task, 4]
         windows = stop - start - window + 1
         noise = set_units(data, start, stop, search.units) * math.sqrt(window)
-        measure(data, start, stop, 0, windows - first - 1, context.center, search)
         low, high = extent(data, 0, start, stop)
         for j in range(window):
             patterns.path[j] = data[0, stop - window + j]
@@ -182,6 +191,10 @@ def forecast(
         stages = last if context.iterative else 1
         for step in range(first + stages, last + 1):
             neighbors = min(most_neighbors, windows - step)
+            if step == first + stages or context.known:
+                measure(data, start, stop, 0, windows - step, context.center, search)
+            for known in range(variables, len(data)):
+                add_target_time(data, known, start, stop, step, search)
             rank(search, windows - step, neighbors, noise)
             count = _gather(data, start, search.keys, neighbors, step, context, patterns)
             if inputs < features:
@@ -190,7 +203,7 @@ def forecast(
             size = train(patterns.kept, count, stages, learning, trainer)
             for stage in range(stages):
                 ahead = step - stages + stage
-                value = _infer(data, stop, stage, size, context, patterns, trainer)
+                value = _infer(data, stop, step, stage, size, context, patterns, trainer)
                 out[row, ahead] = guard(value, low, high, ahead + 1, stop - start)
                 patterns.path[window + stage] = out[row, ahead]
             if len(trace.starts):

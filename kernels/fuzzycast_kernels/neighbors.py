@@ -156,6 +156,19 @@ def measure(
 
 
 @inner
+def add_target_time(
+    data: Floats, row: int, start: int, stop: int, step: int, search: Search
+) -> None:
+    """Add to the levels' squares a row known in advance, compared `step` after each window."""
+    window = search.query.shape[1]
+    mean, deviation = moments(data, row, start, stop)
+    weight = window / (deviation * deviation) if deviation > NOISE * abs(mean) + 1e-150 else 0.0
+    for i in range(stop - start - window + 1 - step):
+        gap = data[row, start + i + window - 1 + step] - data[row, stop - 1 + step]
+        search.squares[0, i] += min(weight * gap * gap, 1e200)
+
+
+@inner
 def _normaliser(squares: Floats, row: int, count: int, noise: float) -> tuple[float, float]:
     """(low, factor) that map a row's distances onto 0..1/2; factor 0 for a zero range."""
     lows = highs = splat(squares[row, 0])

@@ -13,6 +13,7 @@ MODELS = [
     fc.LocalNeuroFuzzy(window=3, solver="svd"),
     fc.ConstructiveFuzzy(lags=[1, 3], season_length=12, differences=1),
     fc.GFNN(lags=[1, 2], memory=60),
+    fc.Auto(season_length=[4, 12]),
     fc.FuzzyTimeSeries(partition="som", order=2, weights="frequency"),
     fc.FuzzyTimeSeries(partition="mean", order=3, weights="index"),
     fc.FuzzyTimeSeries(partition="repartition", weights="recency", difference=True),

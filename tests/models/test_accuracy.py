@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import fuzzycast as fc
+from benchmarks import competitions, coverage
 from benchmarks.papers import learners, local
 
 pytestmark = pytest.mark.usefixtures("data_folder")
@@ -43,3 +45,26 @@ def test_monsoon_example(data_folder):
     ]
     assert last.startswith("2021: 8")
     assert last.endswith("normal")
+
+
+@pytest.mark.parametrize(
+    ("name", "smape", "mase"),
+    [
+        ("m4_hourly", 8.91, 0.801),
+        ("m3_monthly", 13.7, 0.84),
+        ("nn3", 15.4, 0.903),
+        ("m4_weekly", 7.82, 2.356),
+    ],
+)
+def test_auto_in_the_competitions(name, smape, mase):
+    _, method, our_smape, our_mase, *_ = next(competitions.compete(name, ours=True))
+    assert method == "Auto"
+    assert our_smape <= smape
+    assert our_mase <= mase
+
+
+def test_intervals_cover_on_real_series():
+    for run, day in [(coverage.m4_hourly, 24), (coverage.vic_elec, 48)]:
+        assert run(fc.LocalNeuroFuzzy(window=day, max_rules=1, center=True)) == pytest.approx(
+            [80, 95], abs=5
+        )

@@ -84,7 +84,7 @@ def _distribute(job: Job, outcome: Outcome, client: Any) -> Run:
     if len(fits) >= tasks:  # otherwise a fit is worth repeating
         cuts = np.unique(np.append(fits, len(job.spans))[np.searchsorted(fits, cuts)])
     # Data travels as task arguments: what is scattered dies with its worker.
-    shared = job.spans[0, 0] == job.spans[-1, 0]
+    shared = job.data.donors is not None or job.spans[0, 0] == job.spans[-1, 0]
     whole = client.submit(np.asarray, job.data.buffer, pure=False) if shared else None
     futures = {}
     for low, high in zip(cuts[:-1].tolist(), cuts[1:].tolist(), strict=True):

@@ -9,6 +9,7 @@ from ._explanation import Explanation
 from ._swarm import PSO
 
 if TYPE_CHECKING:
+    from ._auto import Auto as Auto
     from ._constructive import ConstructiveFuzzy as ConstructiveFuzzy
     from ._fts import FuzzyTimeSeries as FuzzyTimeSeries
     from ._gfnn import GFNN as GFNN

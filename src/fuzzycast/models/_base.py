@@ -186,6 +186,14 @@ class Model(Settings, ABC):
     def _reads_known(self) -> bool:
         return False
 
+    def _reads_panel(self) -> bool:
+        """Whether its histories should come with `donors`."""
+        return False
+
+    def _for_calendar(self, periods: tuple[int, ...]) -> Self:
+        """The model to use on series whose calendar suggests these seasons."""
+        return self
+
     def _verify(self, history: History, learned: Learned) -> None:
         """Raise ValueError or KeyError unless kernels can safely run on these loaded arrays."""
 

@@ -1,9 +1,20 @@
 """What `explain` returns."""
 
 from dataclasses import dataclass, field
+from textwrap import indent
+from typing import NamedTuple
 
 from .._checks import Floats, Ints
 from ..ops import Partition, RuleBase
+
+
+class Member(NamedTuple):
+    """One model of a pool. `weight` is its share of this forecast, and `rules` are in words."""
+
+    name: str
+    weight: float
+    forecast: float
+    rules: str
 
 
 @dataclass(eq=False, repr=False)
@@ -21,6 +32,7 @@ class Explanation:
     query : the inputs' values, at which the rules were evaluated
     neighbors : where the past windows used begin in the history, nearest first
     intervals : the target's fuzzy sets, in a fuzzy time series model
+    seasons, members : the periods that Auto used, and its members, heaviest first
     """
 
     model: str
@@ -33,6 +45,8 @@ class Explanation:
     query: Floats | None = None
     neighbors: Ints | None = None
     intervals: Partition | None = None
+    seasons: tuple[int, ...] = ()
+    members: list[Member] = field(default_factory=list)
 
     def __repr__(self) -> str:
         ahead = f"{self.step} step{'s' * (self.step > 1)} ahead"
@@ -42,6 +56,15 @@ class Explanation:
         lines += self.notes
         if self.rules is not None:
             lines += ["", self.rules.describe(self.query)]
+        shown = [member for member in self.members if member.weight >= 0.01]
+        for member in shown:
+            lines += [
+                "",
+                f"{member.weight:.0%} {member.name}: {member.forecast:.6g}",
+                indent(member.rules, "    "),
+            ]
+        if len(shown) < len(self.members):
+            lines += ["", f"{len(self.members) - len(shown)} more members have under 1% each."]
         return "\n".join(lines)
 
     def _note_guard(self, used: float) -> None:
@@ -55,4 +78,4 @@ class Explanation:
 
 
 def labels(lags: list[tuple[str, int]]) -> list[str]:
-    return [f"{name}[lag {lag}]" for name, lag in lags]
+    return [f"{name}[{f'lag {lag}' if lag else 'at the time'}]" for name, lag in lags]

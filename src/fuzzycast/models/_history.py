@@ -20,6 +20,7 @@ class History(NamedTuple):
     start: int
     stop: int
     known: int = 0
+    donors: Any = None  # the panel's other series, for a model that borrows from them
 
     @property
     def size(self) -> int:
@@ -39,7 +40,7 @@ class History(NamedTuple):
         return self.buffer[: self.variables, self.start : self.stop]
 
     def between(self, start: int, stop: int) -> "History":
-        return History(self.buffer, start, stop, self.known)
+        return History(self.buffer, start, stop, self.known, self.donors)
 
     def copied(self, room: int = 0) -> "History":
         """With a buffer of its own. Untouched `room` after the end takes no physical memory."""
@@ -59,7 +60,7 @@ class History(NamedTuple):
 
     def extended(self, columns: Floats | float, count: int) -> "History":
         """With `count` more observations, written in place. A full buffer is doubled first."""
-        buffer, start, stop, known = (
+        buffer, start, stop, known, _ = (
             self if self.stop + count <= self.buffer.shape[1] else self.roomy(count)
         )
         buffer[:, stop : stop + count] = columns

@@ -26,6 +26,9 @@ class LocalNeuroFuzzy(HybridLearner):
     `fit` only stores the history, so `update` is as good as fitting again. `fitted` gives each
     value's one-step forecast from the values before it.
 
+    A covariate known in advance counts in the distance at the time being forecast, and offers two
+    inputs: its value then, listed as lag 0, and at lag 1.
+
     Parameters
     ----------
     window : int
@@ -58,11 +61,15 @@ class LocalNeuroFuzzy(HybridLearner):
     def _reads_covariates(self) -> bool:
         return self.strategy == "direct"
 
-    def _features(self, variables: int) -> int:
-        return self.window * (variables if self._reads_covariates() else 1)
+    def _reads_known(self) -> bool:
+        return self.strategy == "direct"
+
+    def _features(self, data: History) -> int:
+        direct = self.strategy == "direct"
+        return self.window * data.variables + 2 * data.known if direct else self.window
 
     def _admit(self, data: History) -> None:
-        features = self._features(data.variables)
+        features = self._features(data)
         if self.n_lags is not None and self.n_lags > features:
             raise ValueError(
                 f"n_lags={self.n_lags} is more than the {features} lags that window={self.window} "
@@ -76,20 +83,20 @@ class LocalNeuroFuzzy(HybridLearner):
 
     def _launch(self, history: History, tasks: Ints, out: Floats, trace: local.Trace) -> None:
         iterative = self.strategy == "iterative"
-        data = history.buffer[: 1 if iterative else history.variables]
-        inputs = self.n_lags or self.window * len(data)
-        context = local.Context(self.window, self.neighbors, inputs, self.center, iterative)
+        data = history.buffer[:1] if iterative else history.buffer
+        inputs, known = self.n_lags or self._features(history), 0 if iterative else history.known
+        context = local.Context(self.window, self.neighbors, inputs, known, self.center, iterative)
         work = len(tasks) * 50_000
         local.forecast(work, len(tasks), data, tasks, context, self._learning, out, trace)
 
     def _require(self, history: History, h: int) -> None:
         super()._require(history, h)
         patterns = min(self.neighbors, history.size) * (h if self.strategy == "iterative" else 1)
-        cells = patterns * self._features(history.variables)
+        cells = patterns * self._features(history)
         _checks.within_cells(cells, "the training patterns", "lower neighbors, window or h")
 
     def _forecast(self, history: History, learned: Learned, h: int) -> Floats:
-        _, start, stop, _ = history
+        start, stop = history.start, history.stop
         out = np.empty((1, h))
         if h <= local.STEPS_PER_TASK:
             self._launch(history, np.array([(0, start, stop, 0, h)]), out, _NO_TRACE)
@@ -118,7 +125,7 @@ class LocalNeuroFuzzy(HybridLearner):
 
     def _explain(self, state: State, forecasts: Floats, explanation: Explanation) -> None:
         history, h, window = state.history, len(forecasts), self.window
-        features = self._features(history.variables)
+        features = self._features(history)
         inputs, iterative = self.n_lags or features, self.strategy == "iterative"
         trace = local.Trace(
             np.empty(min(self.neighbors, history.size - window - h + 1), np.int64),
@@ -133,9 +140,16 @@ class LocalNeuroFuzzy(HybridLearner):
         if iterative:
             recent = np.concatenate([recent[0], forecasts[:-1]])[None, -window:]
         level = recent[0].mean() if self.center else 0.0
-        back, rows = np.divmod(trace.chosen, len(recent))
-        explanation.lags = [(state.names[r], int(b) + 1) for r, b in zip(rows, back, strict=True)]
-        explanation.query = recent[rows, -1 - back] - level * (rows == 0)
+        offered = [(row, lag + 1) for lag in range(window) for row in range(len(recent))]
+        offered += [
+            (row, lag) for row in range(history.variables, len(history.buffer)) for lag in (0, 1)
+        ]
+        rows, lags = np.array(offered)[trace.chosen].T
+        explanation.lags = [
+            (state.names[row], int(lag)) for row, lag in zip(rows, lags, strict=True)
+        ]
+        observed = history.buffer[rows, history.stop - np.where(lags, lags, 1 - h)]
+        explanation.query = np.where(rows, observed, recent[0, -lags] - level)
         explanation.neighbors = trace.starts
 
         table = trace.rules[~np.isnan(trace.rules[:, 0])]

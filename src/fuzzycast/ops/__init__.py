@@ -16,6 +16,7 @@ from ._lstsq import RecursiveSVD, least_squares
 from ._neighbors import hybrid_distance, nearest_windows
 from ._partitions import Partition, partition
 from ._rules import RuleBase, firing_strengths
+from ._seasons import find_seasons
 from ._statistics import adf, ljung_box
 from ._tsk import cluster, fit_tsk, tsk_gradients
 
@@ -28,6 +29,7 @@ __all__ = [
     "embedding_dimension",
     "false_nearest_neighbors",
     "feature_scores",
+    "find_seasons",
     "firing_strengths",
     "fit_em",
     "fit_gfnn",

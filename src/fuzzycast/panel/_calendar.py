@@ -60,6 +60,18 @@ def parse_frequency(freq: Any, day: int | None) -> Frequency | None:
     )
 
 
+def likely_seasons(frequency: Frequency, day: int | None) -> tuple[int, ...]:
+    """The periods that the calendar suggests: the two shortest among an hour, day, week and year."""
+    unit, step = frequency
+    if day is None or unit == "workday":
+        return (5,) if day else ()
+    if unit == "month":
+        return (12 // step,) if step < 12 and 12 % step == 0 else ()
+    cycles = [day // 24] * (step * 24 * 12 <= day) + [day, 7 * day]
+    periods = [cycle // step for cycle in cycles if cycle > step and cycle % step == 0]
+    return tuple([*periods, *[365 * day // step] * (day <= step <= 14 * day)][:2])
+
+
 def _gcd(stamps: Ints) -> int:
     return int(np.gcd.reduce(np.diff(stamps)))
 

@@ -34,6 +34,10 @@ def answer_lazily(df: Any, request: Request, future: Any) -> Any:
     layout = request.layout
     columns = [layout.id_col, layout.time_col, *layout.value_columns]
     require_columns("df", list(df.columns), columns)
+    if any(model._reads_panel() for model in request.models):
+        raise ValueError(
+            "borrow=True needs every series at once; pass a frame in memory, with client="
+        )
     if hasattr(future, "dask"):
         raise ValueError("future must be a frame in memory; compute it first")
     empty = df._meta[columns[:2]].reset_index(drop=True)

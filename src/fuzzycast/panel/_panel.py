@@ -225,6 +225,17 @@ class Panel:
         has_calendar = np.array([calendar is not None for calendar in self.calendars])
         return self.by_id[has_calendar[self.kinds[self.by_id]]]
 
+    def by_frequency(self) -> dict[Frequency, Ints]:
+        """The usable series of each frequency, in order of id."""
+        kinds = dict[Frequency, list[int]]()
+        for kind, calendar in enumerate(self.calendars):
+            if calendar is not None:
+                kinds.setdefault(calendar.frequency, []).append(kind)
+        usable = self.by_id[~np.isin(self.by_id, list(self.broken))]
+        return {
+            frequency: usable[np.isin(self.kinds[usable], own)] for frequency, own in kinds.items()
+        }
+
     def stamps(self, series: Ints, columns: Ints) -> Ints:
         """The UTC stamp of each buffer column, past its series' end or not. One row a series."""
         positions = columns - self.origins[series, None]

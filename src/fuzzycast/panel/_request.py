@@ -11,9 +11,11 @@ from ..evaluation._backtest import plan
 from ..evaluation._engine import Job, execute
 from ..evaluation._intervals import warn_if_short
 from ..models._base import Model
+from ..models._donors import Donors
 from ..models._history import History
+from ._calendar import likely_seasons
 from ._columns import Clock, as_frame, numbers
-from ._panel import Layout, Panel
+from ._panel import Layout, Panel, expand
 from ._reports import OnError, SeriesFailure, report
 
 
@@ -83,12 +85,25 @@ def _spans(panel: Panel, series: Ints, request: Request) -> Ints:
     return starts[:, :, None] + plan(origins, windows.every, windows.input_size)
 
 
-def _attempt(
-    model: Model, panel: Panel, spans: Ints, rows: Ints, request: Request, client: Any, out: Floats
+class Cases(NamedTuple):
+    """The forecasts to make."""
+
+    panel: Panel
+    series: Ints
+    spans: Ints
+
+
+def _run(
+    model: Model,
+    data: History,
+    cases: Cases,
+    rows: Ints,
+    request: Request,
+    client: Any,
+    out: Floats,
 ) -> dict[int, str]:
-    """Write a model's columns for some `rows` of the spans; return why any of them failed."""
-    data = History(panel.buffer, 0, 0, len(request.layout.known))
-    model._admit(data)
+    """Write a model's columns for some `rows` of the cases; return why any of them failed."""
+    spans = cases.spans
     rows = rows[np.argsort(spans[rows, 0], kind="stable")]
     sizes, reasons = np.maximum(spans[rows, 1] - spans[rows, 0], 0), {}
     for size in np.unique(sizes).tolist():
@@ -101,7 +116,9 @@ def _attempt(
         int(row): reasons[size] for row, size in zip(rows[refused], sizes[refused], strict=True)
     }
     rows = rows[~refused]
-    job = Job(model, data, spans[rows], request.h, request.levels, panel.observed, tolerant=True)
+    job = Job(
+        model, data, spans[rows], request.h, request.levels, cases.panel.observed, tolerant=True
+    )
     forecasts, widths, counts, errors = execute(job, client, request.progress)
     warn_if_short(model, np.delete(counts, list(errors)), request.levels)
     for column, offset in zip(out, [0.0, *-widths[::-1], *widths], strict=True):
@@ -109,10 +126,35 @@ def _attempt(
     return failures | {int(rows[span]): reason for span, reason in errors.items()}
 
 
-def _forecasts(
-    panel: Panel, series: Ints, spans: Ints, request: Request, client: Any
-) -> dict[str, Floats]:
-    """Every model's columns, one row a span of `series`, and the report on what failed."""
+def _donors(panel: Panel, series: Ints) -> Donors:
+    starts, stops = panel.starts[series], panel.stops[series]
+    owners, places = expand(stops - starts)
+    columns, stamps = starts[owners] + places, np.zeros(panel.buffer.shape[1], np.int64)
+    stamps[columns] = panel.stamps(series[owners], columns[:, None])[:, 0]
+    return Donors(panel.buffer[0], stamps, starts, stops)
+
+
+def _attempt(
+    model: Model, cases: Cases, rows: Ints, request: Request, client: Any, out: Floats
+) -> dict[int, str]:
+    """`_run`, for the series of each frequency in turn."""
+    panel, failures = cases.panel, dict[int, str]()
+    data = History(panel.buffer, 0, 0, len(request.layout.known))
+    model._admit(data)
+    for frequency, members in panel.by_frequency().items():
+        own = rows[np.isin(cases.series[rows], members)]
+        if len(own):
+            suited = model._for_calendar(likely_seasons(frequency, panel.clock.day))
+            lenders = _donors(panel, members) if model._reads_panel() else None
+            failures |= _run(
+                suited, data._replace(donors=lenders), cases, own, request, client, out
+            )
+    return failures
+
+
+def _forecasts(cases: Cases, request: Request, client: Any) -> dict[str, Floats]:
+    """Every model's columns, one row a case, and the report on what failed."""
+    panel, series, spans = cases
     failures = [SeriesFailure(panel.label(i), None, reason) for i, reason in panel.broken.items()]
     usable, columns = np.flatnonzero(~np.isin(series, list(panel.broken))), dict[str, Floats]()
     for model in request.models:
@@ -120,10 +162,10 @@ def _forecasts(
             break
         names = request.model_columns(model)
         out = np.full((len(names), len(spans), request.h), np.nan)
-        failed = _attempt(model, panel, spans, usable, request, client, out)
+        failed = _attempt(model, cases, usable, request, client, out)
         if failed and request.fallback:
             again = _attempt(
-                request.fallback, panel, spans, np.array(sorted(failed)), request, client, out
+                request.fallback, cases, np.array(sorted(failed)), request, client, out
             )
             failed |= {
                 row: f"{failed[row]}; the fallback failed too: {why}" for row, why in again.items()
@@ -148,7 +190,7 @@ def answer(df: Any, request: Request, future: Any = None, client: Any = None) ->
         ahead = panel.stamps(series, panel.stops[series, None] + np.arange(h))
         panel.make_room(_future(panel, future, series, ahead), series)
     spans, series = _spans(panel, series, request).reshape(-1, 3), np.repeat(series, windows)
-    values = _forecasts(panel, series, spans, request, client)
+    values = _forecasts(Cases(panel, series, spans), request, client)
 
     # A window without a cutoff has no rows, and neither has a value that was filled in.
     exists = (spans[:, 2] > panel.starts[series]) | (request.windows is None)

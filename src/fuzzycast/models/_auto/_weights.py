@@ -1,0 +1,86 @@
+"""Weighing members by their errors on the series' own recent past."""
+
+import numpy as np
+
+from fuzzycast_kernels import pool
+
+from ..._checks import Floats, Ints
+from .._base import Learned
+from .._local import LocalNeuroFuzzy
+from ._running import MULTI_RULE, local_forecasts, member_forecasts
+
+_ORIGINS = 16
+_MULTI_RULE_LENGTH = 200
+_MULTI_RULE_GAIN = 0.9  # of the error of the same model with one rule
+
+
+def _trial_origins(size: int, steps: int) -> Ints:
+    """Origins in the newer half, spread so that they meet every phase of a season."""
+    room, count = (
+        size - steps - max(size // 2, 3),
+        _ORIGINS * (2 if steps <= 8 and size >= 200 else 1),
+    )
+    stride = max(min(room // count, steps // 2 + 3), 1)
+    stride += stride > 1 and steps % stride == 0
+    return np.arange(size - steps, size - steps - room - 1, -stride)[:count][::-1].copy()
+
+
+def _weigh(errors: Floats, priors: Floats, floor: float, evidence: float, squared: bool) -> Floats:
+    """(steps, members) weights from (origins, members, steps) errors.
+
+    A weight is the prior times a power of the member's loss at that step and those near it. The
+    power grows with the evidence, so a short series stays near the priors.
+    """
+    steps = np.arange(1, errors.shape[2] + 1)
+    losses = np.square(errors).mean(axis=0) ** 0.5 if squared else np.abs(errors).mean(axis=0)
+    losses = losses + floor
+    nearness = np.exp(-np.abs(np.log(steps[:, None] / steps))) / steps
+    relative = (
+        nearness @ np.log(losses / losses.min(axis=0)).T / nearness.sum(axis=1, keepdims=True)
+    )
+    weights = priors * np.exp(-(evidence**0.5) * (relative - relative.min(axis=1, keepdims=True)))
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def shares(forecasts: Floats, weights: Floats) -> Floats:
+    """Each member's share of the combination; both arguments are (cases, members)."""
+    out = np.empty(forecasts.shape)
+    pool.combine(np.ascontiguousarray(forecasts), np.ascontiguousarray(weights), out)
+    return out
+
+
+def validate(y: Floats, steps: int, priors: Floats, learned: Learned, character: str) -> Learned:
+    """The members' `weights`, with the `multi_rule` members if they earn a place."""
+    origins = _trial_origins(len(y), steps)
+    if not len(origins):
+        return {"weights": priors[None] / priors.sum()}
+    actuals, floor = (
+        y[origins[:, None] + np.arange(steps)],
+        1e-7 * np.ptp(y) + 1e-11 * np.abs(y).max() + 1e-300,
+    )
+    errors, chosen = (
+        member_forecasts(y, origins, steps, learned) - actuals[:, None],
+        learned["multi_rule"],
+    )
+
+    def loss(model: LocalNeuroFuzzy) -> float:
+        return np.abs(local_forecasts(model, y, origins, 1)[:, 0] - actuals[:, 0]).mean() + floor
+
+    if character == "other" and len(y) >= _MULTI_RULE_LENGTH:
+        several = loss(MULTI_RULE[1])
+        if several < np.abs(errors[:, :, 0]).mean(
+            axis=0
+        ).min() and several < _MULTI_RULE_GAIN * loss(MULTI_RULE[1].clone(max_rules=1)):
+            chosen, priors = (
+                np.arange(len(MULTI_RULE)),
+                np.append(priors, np.full(len(MULTI_RULE), 2.0)),
+            )
+            more = np.stack(
+                [local_forecasts(model, y, origins, steps) for model in MULTI_RULE], axis=1
+            )
+            errors = np.concatenate([errors, more - actuals[:, None]], axis=1)
+    evidence = min(len(origins), np.ptp(origins) / steps + 1)
+    return {
+        "multi_rule": chosen,
+        "weights": _weigh(errors, priors, floor, evidence, character == "intermittent"),
+    }
