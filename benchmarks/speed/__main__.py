@@ -3,10 +3,11 @@
 from itertools import chain
 
 from ..common import chosen, print_table
-from . import duration, fts, learners, local
+from . import duration, files, fts, learners, local
 
 results = chain.from_iterable(
-    section.rows() for section in chosen({"local": local, "learners": learners, "fts": fts})
+    section.rows()
+    for section in chosen({"local": local, "learners": learners, "fts": fts, "files": files})
 )
 print_table(
     ["Job", "Ours", "Peer", "Peer's time", "Ratio"],

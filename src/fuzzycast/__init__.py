@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import datasets as datasets
     from . import ops as ops
+    from . import plot as plot
     from ._runtime import get_threads as get_threads
     from ._runtime import set_threads as set_threads
     from ._warmup import warmup as warmup
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from .evaluation._comparison import diebold_mariano as diebold_mariano
     from .evaluation._intervals import IntervalWarning as IntervalWarning
     from .io._models import load as load
+    from .io._tables import read_table as read_table
     from .models import *  # noqa: F403
     from .panel._api import cross_validation as cross_validation
     from .panel._api import forecast as forecast
@@ -27,7 +29,12 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
-_MODULES = {"datasets": ".datasets", "metrics": ".evaluation.metrics", "ops": ".ops"}
+_MODULES = {
+    "datasets": ".datasets",
+    "metrics": ".evaluation.metrics",
+    "ops": ".ops",
+    "plot": ".plot",
+}
 _HOMES = {
     "BacktestResult": ".evaluation._backtest",
     "backtest": ".evaluation._backtest",
@@ -37,6 +44,7 @@ _HOMES = {
     "GapWarning": ".panel._reports",
     "IntervalWarning": ".evaluation._intervals",
     "load": ".io._models",
+    "read_table": ".io._tables",
     "SeriesFailure": ".panel._reports",
     "SeriesWarning": ".panel._reports",
     "get_threads": "._runtime",
@@ -51,7 +59,9 @@ def __getattr__(name: str) -> Any:
     elif name in _HOMES:
         value = getattr(import_module(_HOMES[name], __name__), name)
     elif name == "__all__":
-        value = sorted([*_MODULES, *_HOMES, *import_module(".models", __name__).__all__])
+        value = sorted(
+            [*_MODULES.keys() - {"plot"}, *_HOMES, *import_module(".models", __name__).__all__]
+        )
     elif name[:1].isupper() and name in import_module(".models", __name__).__all__:
         value = getattr(import_module(".models", __name__), name)
     else:

@@ -60,6 +60,20 @@ def _shortlist(x: Floats) -> list[int]:
     return periods[(best[:, None] % periods == 0).any(axis=0)].tolist()
 
 
+def _is_season(x: Floats, period: int) -> bool:
+    """Not if its pattern is a few cycles of something shorter, or drifts over a long series."""
+    cycles = len(x) // period
+    power = np.abs(np.fft.rfft(x[-cycles * period :].reshape(cycles, period).mean(axis=0))) ** 2
+    loudest = int(power.argmax())
+    if loudest > 3 and power[loudest - 1 : loudest + 2].sum() > 0.3 * power.sum() and period > 24:
+        return False
+    if cycles < 20:
+        return True
+    quarters = x[-(cycles // 4) * 4 * period :].reshape(4, -1, period).mean(axis=1)
+    quarters -= quarters.mean(axis=1, keepdims=True)
+    return bool((quarters @ quarters.T > 0).all())
+
+
 def seasons_among(y: Floats, candidates: Iterable[int]) -> tuple[int, ...]:
     """The candidates that show even weakly: a calendar already makes them likely."""
     y, found = y[-_SAMPLES:], list[int]()
@@ -85,8 +99,10 @@ def find_seasons(y: ArrayLike) -> tuple[int, ...]:
             p for p in _shortlist(x) if not any(0 < min(p % q, -p % q) <= q // 10 for q in found)
         ]
         scores = {period: _evidence(x, period, found, 2.0) for period in periods}
-        best = max(scores, key=lambda period: round(scores[period], 6), default=0)
-        if not best or scores[best] < 6 + 2 * np.log(len(x)):
+        ranked = sorted(scores, key=lambda period: -round(scores[period], 6))
+        likely = (period for period in ranked if scores[period] >= 6 + 2 * np.log(len(x)))
+        best = next((p for p in likely if (found and p % found[0] == 0) or _is_season(x, p)), 0)
+        if not best:
             break
         # A week also explains the day, which comes first if it does most of the work.
         parts = {p: scores[p] for p in scores if best % p == 0 and best >= 5 * p}

@@ -2,7 +2,8 @@
 
 A covariate known in advance acts through a piecewise-linear curve of its present value and of its
 recent means, which may vary over the shortest season. A past-only one acts linearly through its
-lags, and is taken to fade toward its mean after the origin. Each must prove itself on a hold-out.
+lags, and is taken to return to its last season, or its mean, after the origin.
+Each must prove itself on a hold-out.
 """
 
 import numpy as np
@@ -13,7 +14,7 @@ from .._base import Learned
 from .._history import History
 
 _KNOTS = [0.25, 0.5, 0.75, 0.92]
-_LAGS = 8
+LAGS = 8
 _SAMPLES = 20_000  # the latest, to learn from
 _GAIN = 0.97  # of the held-out squared error
 
@@ -29,15 +30,18 @@ def _features(history: History, row: int, shape: Floats, first: int, h: int) -> 
     `shape` is its mean, deviation, autocorrelation, period, richness (0 to 2) and knots.
     """
     mean, deviation, persistence, period, richness, *knots = shape
-    lead, is_known = max(int(period), _LAGS), row >= history.variables
+    lead, is_known = max(int(period), LAGS) + 1, row >= history.variables
     low = max(first - lead, 0)
     x = (history.buffer[row, history.start + low : history.stop + h * is_known] - mean) / deviation
     x = np.pad(x, (lead - first + low, history.size + h - low - len(x)), mode="edge").clip(
         -1e3, 1e3
     )
     if not is_known:
-        x[len(x) - h :] *= persistence ** np.arange(1, h + 1)
-        return np.array([x[lead - lag : -lag] for lag in range(1, (_LAGS if richness else 2) + 1)])
+        end, cycle = len(x) - h, int(period)
+        usual = np.resize(x[end - cycle : end], h) if cycle > 1 else 0.0
+        surprise = x[end - 1] - (x[end - 1 - cycle] if cycle > 1 else 0.0)
+        x[end:] = usual + surprise * persistence ** np.arange(1, h + 1)
+        return np.array([x[lead - lag : -lag] for lag in range(1, (LAGS if richness else 2) + 1)])
     readings = [
         x,
         *(_trailing_mean(x, int(count)) for count in (period / 6, period) if richness == 2),
@@ -119,12 +123,17 @@ def learn(history: History, seasons: tuple[int, ...]) -> Learned:
     }
 
 
+def uses_the_past(history: History, learned: Learned) -> bool:
+    return bool((learned["effect_rows"] < history.variables).any())
+
+
 def effect(history: History, learned: Learned, first: int, h: int) -> Floats:
-    """At positions `first` to `h` past the end."""
+    """At positions `first` to `h` past the end. Past-only covariates count only within their lags."""
     total, used = np.full(history.size + h - first, -learned["effect_mean"]), 0
     for row, shape in zip(learned["effect_rows"], learned["effect_shapes"], strict=True):
         features = _features(history, row, shape, first, h)
-        total += learned["effect_slopes"][used : used + len(features)] @ features
+        if h <= LAGS or row >= history.variables:
+            total += learned["effect_slopes"][used : used + len(features)] @ features
         used += len(features)
     return total
 

@@ -128,7 +128,10 @@ class Auto(Model):
             window = min(max(2 * min(learned["seasons"], default=1), 8), 48)
             if (borrowed := history.donors.forecast(history, y[-window:], h)) is not None:
                 combined += _BORROWED * min(4 * window / len(y), 1) * (borrowed - combined)
-        return _bounded(combined + effect[-h:], history.y[-len(y) :])
+        forecasts = _bounded(combined + effect[-h:], history.y[-len(y) :])
+        if h > _effects.LAGS and _effects.uses_the_past(history, learned):
+            forecasts[: _effects.LAGS] = self._forecast(history, learned, _effects.LAGS)
+        return forecasts
 
     def _in_sample(self, history: History, learned: Learned) -> Floats:
         (y, effect), out = self._series(history, learned, 0), np.full(history.size, np.nan)

@@ -12,10 +12,11 @@ from .._local import LocalNeuroFuzzy
 
 # Saved models refer to these by position.
 MULTI_RULE = (
-    LocalNeuroFuzzy(window=4, neighbors=100),
-    LocalNeuroFuzzy(window=8, neighbors=100),
-    LocalNeuroFuzzy(window=16, neighbors=150, n_lags=4),
-    LocalNeuroFuzzy(window=24, neighbors=150, n_lags=6),
+    LocalNeuroFuzzy(window=8, neighbors=80),
+    LocalNeuroFuzzy(window=3, neighbors=80),
+    LocalNeuroFuzzy(window=12, neighbors=40, n_lags=4),
+    LocalNeuroFuzzy(window=12, neighbors=80, n_lags=4, max_rules=8),
+    LocalNeuroFuzzy(window=24, neighbors=100, n_lags=4),
 )
 
 

@@ -10,17 +10,17 @@ from .._local import LocalNeuroFuzzy
 from ._running import MULTI_RULE, local_forecasts, member_forecasts
 
 _ORIGINS = 16
-_MULTI_RULE_LENGTH = 200
+_MULTI_RULE_LENGTH, _MULTI_RULE_STEPS = 200, 4
 _MULTI_RULE_GAIN = 0.9  # of the error of the same model with one rule
 
 
-def _trial_origins(size: int, steps: int) -> Ints:
-    """Origins in the newer half, spread so that they meet every phase of a season."""
+def _trial_origins(size: int, steps: int, seasonal: bool) -> Ints:
+    """Origins in the newer half. With a season they are recent, and meet every phase of it."""
     room, count = (
         size - steps - max(size // 2, 3),
         _ORIGINS * (2 if steps <= 8 and size >= 200 else 1),
     )
-    stride = max(min(room // count, steps // 2 + 3), 1)
+    stride = max(min(room // count, steps // 2 + 3 if seasonal else 101), 1)
     stride += stride > 1 and steps % stride == 0
     return np.arange(size - steps, size - steps - room - 1, -stride)[:count][::-1].copy()
 
@@ -49,9 +49,31 @@ def shares(forecasts: Floats, weights: Floats) -> Floats:
     return out
 
 
+def _is_nonlinear(y: Floats, origins: Ints, errors: Floats, floor: float, seasonal: bool) -> bool:
+    """Whether several rules clearly beat one, a step ahead.
+
+    With a season they must also beat the pool's `errors`, since they see too little to know it.
+    Without, more origins are tried, because rare bursts decide.
+    """
+    origins = (
+        origins
+        if seasonal
+        else np.unique(np.linspace(origins[0], origins[-1], 128).astype(np.int64))
+    )
+
+    def loss(model: LocalNeuroFuzzy) -> float:
+        return np.abs(local_forecasts(model, y, origins, 1)[:, 0] - y[origins]).mean() + floor
+
+    several = loss(MULTI_RULE[0])
+    if seasonal and several > np.abs(errors).mean(axis=0).min():
+        return False
+    return bool(several < _MULTI_RULE_GAIN * loss(MULTI_RULE[0].clone(max_rules=1)))
+
+
 def validate(y: Floats, steps: int, priors: Floats, learned: Learned, character: str) -> Learned:
     """The members' `weights`, with the `multi_rule` members if they earn a place."""
-    origins = _trial_origins(len(y), steps)
+    seasonal = len(learned["seasons"]) > 0
+    origins = _trial_origins(len(y), steps, seasonal)
     if not len(origins):
         return {"weights": priors[None] / priors.sum()}
     actuals, floor = (
@@ -63,22 +85,18 @@ def validate(y: Floats, steps: int, priors: Floats, learned: Learned, character:
         learned["multi_rule"],
     )
 
-    def loss(model: LocalNeuroFuzzy) -> float:
-        return np.abs(local_forecasts(model, y, origins, 1)[:, 0] - actuals[:, 0]).mean() + floor
-
-    if character == "other" and len(y) >= _MULTI_RULE_LENGTH:
-        several = loss(MULTI_RULE[1])
-        if several < np.abs(errors[:, :, 0]).mean(
-            axis=0
-        ).min() and several < _MULTI_RULE_GAIN * loss(MULTI_RULE[1].clone(max_rules=1)):
-            chosen, priors = (
-                np.arange(len(MULTI_RULE)),
-                np.append(priors, np.full(len(MULTI_RULE), 2.0)),
-            )
-            more = np.stack(
-                [local_forecasts(model, y, origins, steps) for model in MULTI_RULE], axis=1
-            )
-            errors = np.concatenate([errors, more - actuals[:, None]], axis=1)
+    if (
+        character == "other"
+        and len(y) >= _MULTI_RULE_LENGTH
+        and _is_nonlinear(y, origins, errors[:, :, 0], floor, seasonal)
+    ):
+        steps = min(steps, _MULTI_RULE_STEPS)
+        chosen, priors = (
+            np.arange(len(MULTI_RULE)),
+            np.append(priors, np.full(len(MULTI_RULE), 3.0)),
+        )
+        more = np.stack([local_forecasts(model, y, origins, steps) for model in MULTI_RULE], axis=1)
+        errors = np.concatenate([errors[:, :, :steps], more - actuals[:, None, :steps]], axis=1)
     evidence = min(len(origins), np.ptp(origins) / steps + 1)
     return {
         "multi_rule": chosen,

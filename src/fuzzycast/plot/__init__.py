@@ -1,0 +1,20 @@
+"""Pictures of forecasts and of their workings. Needs the `plot` extra.
+
+Each function returns a matplotlib `Figure` and, given a `path` ending in .png, .svg or .pdf, also
+writes it. None needs a display.
+"""
+
+from ._forecasts import backtest, cross_validation, forecast, forecasts
+from ._workings import convergence, members, neighbors, partition, rules
+
+__all__ = [
+    "backtest",
+    "convergence",
+    "cross_validation",
+    "forecast",
+    "forecasts",
+    "members",
+    "neighbors",
+    "partition",
+    "rules",
+]
