@@ -160,10 +160,9 @@ def find_shape(rows: list[Row], missing: tuple[str, ...]) -> Shape:
     while (
         start and not names_periods(start - 1) and any(rows[start - 1].cells) and kinds[start - 1]
     ):
-        if not (
-            sum(fits(start - 1)) >= len(fits(start - 1)) / 2
-            and (start > 1 or DATE in kinds[0] or not fits(0))
-        ):
+        own = fits(start - 1)
+        is_units = not own and DATE in columns.values()  # a row of values would have its date
+        if is_units or sum(own) < len(own) / 2 or (start == 1 and own and DATE not in kinds[0]):
             break
         start -= 1
 

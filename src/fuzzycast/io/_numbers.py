@@ -58,6 +58,7 @@ MISSING = frozenset(
     }
 )
 _FLAGS = {"true": "1", "false": "0", "yes": "1", "no": "0"}
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _SIGN = r"[-+\u2212\u2013]?"
 _CODES = "USD|EUR|GBP|JPY|CHF|CAD|AUD|INR|CNY|SEK|NOK|DKK"
 _MONEY = rf"(?:[A-Z]{{0,3}}[$¢£¤¥\u20a0-\u20bf]|{_CODES}|Rs\.?|kr\.?|zł|Kč)"
@@ -96,6 +97,7 @@ def written(cell: str) -> Written | None:
     """The parts of a number, or None for other text."""
     if _PLAIN.fullmatch(cell):
         return Written(cell[0] == "-", cell.lstrip("-"), 0, "")
+    cell = cell.translate(_FULL_WIDTH)
     found = _NUMBER.fullmatch(_FLAGS.get(cell.lower(), cell))
     if not found or cell.endswith(")") != bool(found["open"] or found["open2"]):
         return None

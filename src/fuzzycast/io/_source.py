@@ -95,7 +95,15 @@ def _guess_encoding(data: bytes) -> str:
         data.decode()
         return "utf-8"
     except UnicodeDecodeError as error:
-        sample = data[max(error.start - 200, 0) : error.start + HEAD_BYTES]
+        sample, line = (
+            data[max(error.start - 200, 0) : error.start + HEAD_BYTES],
+            data.count(b"\n", 0, error.start) + 1,
+        )
+    mixed = re.findall(r"[^\0-\x7f]", (data[:HEAD_BYTES] + sample).decode(errors="replace"))
+    if mixed.count("\ufffd") < len(mixed) / 4:
+        raise ValueError(
+            f"it is UTF-8 but for a byte in line {line}; correct that, or set {option('encoding')}"
+        )
     # Western text has lone accents among plain letters; other scripts have long runs of high bytes.
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if sum(len(run) for run in runs if len(run) > 2) <= sum(map(len, runs)) / 2:

@@ -126,16 +126,20 @@ def _in_order(frame: pl.DataFrame, cells: Cells, several: bool) -> tuple[pl.Data
 
 
 def _covariates(cells: Cells, taken: list[str]) -> list[pl.Series]:
-    columns, unused = [], []
-    for name in cells.names:
-        if name not in taken and cells.kind(name) != EMPTY:
-            try:
-                column = cells.numbers(name) if cells.kind(name) == NUMBER else None
-            except ValueError:  # a column that was not asked for does not stop the reading
-                column = None
-            columns += [] if column is None else [column.alias(name + "_" * (name in _OURS))]
-            unused += [name] * (column is None)
-    cells.table.notes += [f"left out {listing(unused, 6)}"] * bool(unused)
+    columns, others = (
+        [],
+        [name for name in cells.names if name not in taken and cells.kind(name) != EMPTY],
+    )
+    unused, problems = [name for name in others if cells.kind(name) != NUMBER], []
+    for name in others:
+        try:
+            columns += (
+                [] if name in unused else [cells.numbers(name).alias(name + "_" * (name in _OURS))]
+            )
+        except ValueError as error:  # a column that was not asked for does not stop the reading
+            unused.append(name)
+            problems.append(str(error).partition(";")[0])
+    cells.table.notes += [f"left out {listing(unused, 6)}"] * bool(unused) + problems[:1]
     return columns
 
 
@@ -146,6 +150,8 @@ def _arrange(cells: Cells) -> Reading:
     ids = [] if options.id is None else [options.id] if isinstance(options.id, str) else options.id
     ids = [cells.find(name, "id") for name in ids]
     chosen = [] if options.target is None else [cells.find(options.target, "target")]
+    if chosen and cells.kind(chosen[0]) == EMPTY:
+        raise ValueError(f"column {chosen[0]!r} has no values")
     times = time_columns(cells, ids + chosen)
     stamps = timeline(cells, times) if times else None
     ids = ids or _id_columns(cells, times + chosen, stamps)

@@ -19,7 +19,7 @@ Bands = dict[float, tuple[Floats, Floats]]
 
 
 def _draw_history(axes: Any, stamps: Any, y: Floats, h: int) -> None:
-    shown = slice(-max(8 * h, 100), None)
+    shown = slice(-max(5 * h, 60), None)
     axes.plot(stamps[shown], y[shown], color=INK, linewidth=1.2, label="history")
     time_axis(axes, stamps)
 
@@ -125,7 +125,7 @@ def _draw_backtest(
         right.plot(
             np.arange(1, len(errors[name]) + 1), errors[name], "o-", color=color(i), markersize=4
         )
-    left.set_title(title, loc="left")
+    left.set_title(f"{title}: the latest forecast of each value", loc="left")
     right.set(
         title="Mean absolute error",
         xlabel="steps ahead",
