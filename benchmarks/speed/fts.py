@@ -34,8 +34,15 @@ def chen():
     yield "The same, 10 million points", large, "ten times 1 million", 10 * small
 
 
+@contextlib.contextmanager
+def pyswarms_here():
+    """pyswarms writes a log to the working folder."""
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        yield
+
+
 def tuning(job, model, data, fitness):
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):  # it writes a log there
+    with pyswarms_here():
         from pyswarms.single import GlobalBestPSO
 
         logging.disable(logging.INFO)

@@ -3,6 +3,8 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
+import pyEDM
 from anfis_toolbox import ANFISRegressor
 from ennemi import estimate_mi
 from numpy.lib.stride_tricks import sliding_window_view
@@ -29,6 +31,26 @@ def laser_backtest():
     )
     ours = partial(fc.backtest, model, y, start=8093)
     return race("Laser backtest, a forecast", ours, {"NumPy/SciPy twin": twin}, 2000, len(sample))
+
+
+def s_map():
+    y = series("santafe_laser.csv")
+    model, frame = (
+        fc.LocalNeuroFuzzy(window=8, neighbors=150, max_rules=1),
+        pd.DataFrame({"t": range(len(y)), "y": y}),
+    )
+
+    def peer():
+        split = {"lib": "1 8093", "pred": f"8093 {len(y) - 1}"}
+        return pyEDM.SMap(dataFrame=frame, columns="y", target="y", **split, E=8, knn=150, theta=4)
+
+    return race(
+        "One rule, window 8, a forecast",
+        partial(fc.backtest, model, y, start=8093),
+        {"pyEDM S-map": peer},
+        2000,
+        2000,
+    )
 
 
 def distance(rng):
@@ -74,6 +96,7 @@ def training(rng):
 def rows():
     rng = np.random.default_rng(0)
     yield laser_backtest()
+    yield s_map()
     yield distance(rng)
     yield information(rng)
     yield training(rng)

@@ -27,6 +27,12 @@ def cluster(
     """
     room, inputs = rules.centers.shape
     centers, sharpness, coefficients = rules.centers, rules.widths, rules.coefficients
+    if room == 1:  # one cluster of standardised patterns is known beforehand
+        coefficients[0, 0] = 0.0
+        for i in range(inputs):
+            centers[0, i] = coefficients[0, i + 1] = 0.0
+            rules.widths[0, i] = math.sqrt(count / max(count - 1, 1)) + sigma0
+        return 1
     reach = -inputs * math.log(rho)
     size = 0
     for s in range(count):

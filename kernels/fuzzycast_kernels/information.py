@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .jit import Floats, Ints, inner, kernel
+from .ordering import sort_ranks
 from .simd import (
     LANES,
     SHORT_LANES,
@@ -37,6 +38,7 @@ MAX_POINTS = 2048  # the cost is quadratic
 GRID = 32765
 ROUNDING = 0.4937  # not a half, where evenly spaced data would sit on the boundary
 TIE = 1e-9
+_REACH = 12  # points added to each side of a search at a time
 _FAR = np.int16(GRID + 2)
 _ZERO = np.int16(0)
 
@@ -47,6 +49,7 @@ class Selection(NamedTuple):
     grid: NDArray[np.int16]  # (features + 1, *) the rounded columns; the target is the last
     gaps: NDArray[np.int16]  # (3, points, 32) to a block's points: chosen set, target, trial set
     counts: NDArray[np.int16]  # (3, 32)
+    order: Ints  # the samples, by rising target
     digamma: Floats  # psi(i + 1), up to a constant that cancels
     scores: Floats  # (features,) of the last round; -inf for a feature already chosen
 
@@ -62,6 +65,7 @@ def new_selection(features: int, points: int) -> Selection:
         np.empty((features + 1, points + SHORT_LANES), np.int16),
         np.empty((3, points, SHORT_LANES), np.int16),
         np.empty((3, SHORT_LANES), np.int16),
+        np.empty(points, np.int64),
         digamma,
         np.empty(features),
     )
@@ -69,7 +73,7 @@ def new_selection(features: int, points: int) -> Selection:
 
 @inner
 def _round_to_grid(columns: Floats, count: int, points: int, work: Selection) -> None:
-    """Fill the grid from `points` evenly spaced samples of standardised columns."""
+    """Fill the grid from `points` evenly spaced samples of standardised columns, by target."""
     grid, widest = work.grid, 1e-100
     for row in range(len(grid)):
         low = high = splat(0.0)
@@ -77,38 +81,59 @@ def _round_to_grid(columns: Floats, count: int, points: int, work: Selection) ->
             value = head(load(columns, row, i), count - i, 0.0)
             low, high = minimum(low, value), maximum(high, value)
         widest = max(widest, most(high) - least(low))
-    factor, stride = GRID / widest, count / points
+    factor, stride, order, target = GRID / widest, count / points, work.order, len(grid) - 1
+    for i in range(points):  # the offset makes the truncation a floor
+        sample = int(i * stride)
+        order[i] = int(columns[target, sample] * factor + (GRID + 1 + ROUNDING)) << 40 | sample
+    sort_ranks(order, points, 0, points)
     for row in range(len(grid)):
-        for i in range(points):  # the offset makes the truncation a floor
-            grid[row, i] = int(columns[row, int(i * stride)] * factor + (GRID + ROUNDING)) - GRID
-        store(splat(_ZERO), grid, row, points)
+        for i in range(points):
+            grid[row, i] = (
+                int(columns[row, order[i] & (1 << 40) - 1] * factor + (GRID + ROUNDING)) - GRID
+            )
+        store(splat(grid[row, points - 1]), grid, row, points)
 
 
 @inner
 def _score_block(work: Selection, feature: int, first: int, points: int) -> float:
-    """The sum of the digamma terms of 32 points, were `feature` added to the chosen set."""
+    """The sum of the digamma terms of 32 points, were `feature` added to the chosen set.
+
+    The points are in order of target, so the search spreads from the block, and stops where the
+    target alone is too far. Beyond that, only n_x remains to be counted.
+    """
     grid, gaps, counts = work.grid, work.gaps, work.counts
-    own = load(grid, feature, first)
+    own, last = load(grid, feature, first), min(first + SHORT_LANES, points) - 1
     nearest = second = third = splat(_FAR)
-    for j in range(points):
-        gap = maximum(abs(own - grid[feature, j]), load(gaps, 0, j, 0))
-        store(gap, gaps, 2, j, 0)
-        gap = maximum(gap, load(gaps, 1, j, 0))
-        third = minimum(third, maximum(second, gap))
-        second = minimum(second, maximum(nearest, gap))
-        nearest = minimum(nearest, gap)
+    low, high = max(first - _REACH, 0), min(last + 1 + _REACH, points)
+    start, stop = low, high
+    while start < stop:
+        for j in range(start, stop):
+            gap = maximum(abs(own - grid[feature, j]), load(gaps, 0, j, 0))
+            store(gap, gaps, 2, j, 0)
+            gap = maximum(gap, load(gaps, 1, j, 0))
+            third = minimum(third, maximum(second, gap))
+            second = minimum(second, maximum(nearest, gap))
+            nearest = minimum(nearest, gap)
+        radius, start, stop = maximum(third, 1), 0, 0
+        if low > 0 and least(load(gaps, 1, low - 1, 0) - radius) < 0:
+            start, stop, low = max(low - _REACH, 0), low, max(low - _REACH, 0)
+        elif high < points and least(load(gaps, 1, high, 0) - radius) < 0:
+            start, stop, high = high, min(high + _REACH, points), min(high + _REACH, points)
 
     radius = maximum(third, 1)
     n_x = n_y = n_xy = splat(_ZERO)
-    for j in range(points):
+    for j in range(low, high):
         n_x = count_less(n_x, load(gaps, 2, j, 0), radius)
         n_y = count_less(n_y, load(gaps, 1, j, 0), radius)
+    for j in range(low):
+        n_x = count_less(n_x, maximum(abs(own - grid[feature, j]), load(gaps, 0, j, 0)), radius)
+    for j in range(high, points):
+        n_x = count_less(n_x, maximum(abs(own - grid[feature, j]), load(gaps, 0, j, 0)), radius)
     if least(third) > 0:
         n_xy = count_less(count_less(n_xy, nearest, radius), second, radius)
     else:
-        for j in range(points):
-            gap = maximum(load(gaps, 1, j, 0), load(gaps, 2, j, 0))
-            n_xy = count_less(n_xy, gap, radius)
+        for j in range(low, high):
+            n_xy = count_less(n_xy, maximum(load(gaps, 1, j, 0), load(gaps, 2, j, 0)), radius)
 
     store(n_xy, counts, 0, 0)
     store(n_x, counts, 1, 0)

@@ -19,6 +19,7 @@ import numpy as np
 from numba import prange, types
 from numba._dispatcher import compute_fingerprint
 from numba.core import cgutils
+from numba.core.caching import NullCache
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -55,6 +56,13 @@ def _compile(function: Any, **options: Any) -> Any:
 def kernel(function: Function) -> Function:
     """Compile a function that Python may call."""
     return _compile(function, **pipeline.OPTIONS)
+
+
+def uncached(function: Function) -> Function:
+    """Compile a kernel from outside this package, whose source the cache does not watch."""
+    dispatcher = _compile(function, **pipeline.OPTIONS)
+    dispatcher._cache = NullCache()
+    return dispatcher
 
 
 def inner(function: Function) -> Function:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .columns import extent, guard, standardise
+from .columns import guard, standardise
 from .information import new_selection, select
 from .jit import Floats, Ints, Parallel, inner
 from .neighbors import add_target_time, measure, new_search, rank, set_units
@@ -183,8 +183,7 @@ def forecast(
         row, start, stop = tasks[task, 0], tasks[task, 1], tasks[task, 2]
         first, last = tasks[task, 3], tasks[task, 4]
         windows = stop - start - window + 1
-        noise = set_units(data, start, stop, search.units) * math.sqrt(window)
-        low, high = extent(data, 0, start, stop)
+        noise, low, high = set_units(data, start, stop, search.units)
         for j in range(window):
             patterns.path[j] = data[0, stop - window + j]
 
@@ -195,7 +194,7 @@ def forecast(
                 measure(data, start, stop, 0, windows - step, context.center, search)
             for known in range(variables, len(data)):
                 add_target_time(data, known, start, stop, step, search)
-            rank(search, windows - step, neighbors, noise)
+            rank(search, windows - step, neighbors, noise * math.sqrt(window))
             count = _gather(data, start, search.keys, neighbors, step, context, patterns)
             if inputs < features:
                 select(patterns.features, count, patterns.chosen, selection)

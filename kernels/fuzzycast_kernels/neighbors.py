@@ -9,15 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .columns import NOISE, moments
+from .columns import NOISE, extent, moments
 from .jit import Floats, Ints, Parallel, inner, kernel
 from .ordering import sort_ranks
 from .simd import (
     LANES,
     Vector,
+    from_bits,
+    gather,
     head,
+    lanes_less,
     least,
     load,
+    lowest_bit,
     maximum,
     minimum,
     most,
@@ -35,6 +39,7 @@ _STRIDE = 4 * LANES
 # Distances that differ by rounding alone tie, the newer window wins, and all keys are distinct.
 _AGE = (1 << 29) - 1
 _OFFSET = 1e-5  # keeps zero and other round distances away from a cut
+_ROUGHNESS = 1.0608
 _LAST = np.iinfo(np.int64).max
 _LANE_NUMBERS = np.arange(LANES)
 
@@ -43,10 +48,11 @@ class Search(NamedTuple):
     """One thread's workspace for finding neighbours."""
 
     units: Floats  # (variables,) the factor that standardises each variable
-    block: Floats  # (2, *) scaled values and their differences
-    query: Floats  # (2, window) the same for the newest window
+    block: Floats  # scaled values
+    query: Floats  # (window,) the newest of them
     squares: Floats  # (2, *) squared distances of levels and of differences
     keys: Ints
+    rough: Floats  # rough distances
     bounds: Ints
 
 
@@ -54,80 +60,93 @@ class Search(NamedTuple):
 def new_search(variables: int, window: int, candidates: int, neighbors: int) -> Search:
     return Search(
         np.empty(variables),
-        np.empty((2, BLOCK + _STRIDE + window)),
-        np.empty((2, window)),
+        np.empty(BLOCK + _STRIDE + window),
+        np.empty(window),
         np.empty((2, candidates + _STRIDE)),
         np.empty(padded(candidates), np.int64),
+        np.empty(padded(candidates)),
         np.empty(padded(2 * neighbors), np.int64),
     )
 
 
 @inner
-def set_units(data: Floats, start: int, stop: int, units: Floats) -> float:
-    """Find each variable's standardising factor. Returns the noise level of scaled values."""
+def set_units(data: Floats, start: int, stop: int, units: Floats) -> tuple[float, float, float]:
+    """Find each variable's factor. Returns the noise level of scaled values, and the target's range."""
+    low, high = extent(data, 0, start, stop)
     size = 1.0
     for row in range(len(units)):
-        mean, deviation = moments(data, row, start, stop)
+        # A lone variable's unit cancels out, and need only keep the squares in range.
+        mean, deviation = moments(data, row, start, stop) if len(data) > 1 else (low, high - low)
         units[row] = 1.0 / deviation if deviation > NOISE * abs(mean) + 1e-150 else 0.0
         size = max(size, abs(mean) * units[row])
-    return NOISE * size
+    return NOISE * size, low, high
 
 
 @inner
 def _scale(data: Floats, row: int, first: int, count: int, unit: float, out: Floats) -> None:
-    """Write `count` scaled values to out[0], their differences to out[1], and zeros after."""
-    whole = (count - 1) - (count - 1) % LANES
+    """Write `count` scaled values, and zeros after."""
+    whole = count & -LANES
     for i in range(0, whole, LANES):
-        value = load(data, row, first + i)
-        store(value * unit, out, 0, i)
-        store((load(data, row, first + i + 1) - value) * unit, out, 1, i)
-    for i in range(whole, min(count + _STRIDE, out.shape[1])):
-        out[0, i] = data[row, first + i] * unit if i < count else 0.0
-        out[1, i] = (data[row, first + i + 1] - data[row, first + i]) * unit if i < count - 1 else 0
+        store(load(data, row, first + i) * unit, out, i)
+    for i in range(whole, min(count + _STRIDE, len(out))):
+        out[i] = data[row, first + i] * unit if i < count else 0.0
 
 
 @inner
-def _add_squares(search: Search, row: int, width: int, first: int, count: int) -> None:
-    """Add each window's squared distance from the query to `squares[row, first:]`."""
-    block, query, out = search.block, search.query, search.squares
+def _add(level: Vector, trend: Vector, fresh: bool, squares: Floats, i: int) -> None:
+    store(level if fresh else level + load(squares, 0, i), squares, 0, i)
+    store(trend if fresh else trend + load(squares, 1, i), squares, 1, i)
+
+
+@inner
+def _add_squares(search: Search, first: int, count: int, fresh: bool) -> None:
+    """Add each window's squared distances from the query to `squares[:, first:]`, or start them."""
+    block, query = search.block, search.query
     for i in range(0, count, _STRIDE):
-        at = first + i
-        a, b = load(out, row, at), load(out, row, at + LANES)
-        c, d = load(out, row, at + 2 * LANES), load(out, row, at + 3 * LANES)
-        for j in range(width):
-            value = query[row, j]
-            gap = load(block, row, i + j) - value
-            a += gap * gap
-            gap = load(block, row, i + j + LANES) - value
-            b += gap * gap
-            gap = load(block, row, i + j + 2 * LANES) - value
-            c += gap * gap
-            gap = load(block, row, i + j + 3 * LANES) - value
-            d += gap * gap
-        store(a, out, row, at)
-        store(b, out, row, at + LANES)
-        store(c, out, row, at + 2 * LANES)
-        store(d, out, row, at + 3 * LANES)
+        a, b = load(block, i) - query[0], load(block, i + LANES) - query[0]
+        c, d = load(block, i + 2 * LANES) - query[0], load(block, i + 3 * LANES) - query[0]
+        level_a, level_b, level_c, level_d = a * a, b * b, c * c, d * d
+        trend_a = trend_b = trend_c = trend_d = splat(0.0)
+        for j in range(1, len(query)):  # the gap of two differences is the difference of two gaps
+            gap = load(block, i + j) - query[j]
+            level_a, trend_a, a = level_a + gap * gap, trend_a + (gap - a) * (gap - a), gap
+            gap = load(block, i + j + LANES) - query[j]
+            level_b, trend_b, b = level_b + gap * gap, trend_b + (gap - b) * (gap - b), gap
+            gap = load(block, i + j + 2 * LANES) - query[j]
+            level_c, trend_c, c = level_c + gap * gap, trend_c + (gap - c) * (gap - c), gap
+            gap = load(block, i + j + 3 * LANES) - query[j]
+            level_d, trend_d, d = level_d + gap * gap, trend_d + (gap - d) * (gap - d), gap
+        _add(level_a, trend_a, fresh, search.squares, first + i)
+        _add(level_b, trend_b, fresh, search.squares, first + i + LANES)
+        _add(level_c, trend_c, fresh, search.squares, first + i + 2 * LANES)
+        _add(level_d, trend_d, fresh, search.squares, first + i + 3 * LANES)
 
 
 @inner
-def _add_centred_squares(search: Search, width: int, first: int, count: int) -> None:
-    """The same for levels, with each window's mean taken out."""
-    block, query, out = search.block, search.query, search.squares
+def _start_centred_squares(search: Search, first: int, count: int) -> None:
+    """The same with each window's mean taken out."""
+    block, query, share = search.block, search.query, 1 / len(search.query)
     for i in range(0, count, 2 * LANES):
         # Measuring from the first gap keeps the final subtraction free of cancellation.
-        base_a, base_b = load(block, 0, i), load(block, 0, i + LANES)
-        sum_a = sum_b = a = b = splat(0.0)
-        for j in range(1, width):
-            value = query[0, j] - query[0, 0]
-            gap = load(block, 0, i + j) - base_a - value
-            sum_a = sum_a + gap
-            a = a + gap * gap
-            gap = load(block, 0, i + j + LANES) - base_b - value
-            sum_b = sum_b + gap
-            b = b + gap * gap
-        store(maximum(a - sum_a * sum_a * (1 / width), 0.0), out, 0, first + i)
-        store(maximum(b - sum_b * sum_b * (1 / width), 0.0), out, 0, first + i + LANES)
+        base_a, base_b = load(block, i), load(block, i + LANES)
+        a = b = sum_a = sum_b = level_a = level_b = trend_a = trend_b = splat(0.0)
+        for j in range(1, len(query)):
+            gap = load(block, i + j) - base_a - (query[j] - query[0])
+            sum_a, level_a = sum_a + gap, level_a + gap * gap
+            trend_a, a = trend_a + (gap - a) * (gap - a), gap
+            gap = load(block, i + j + LANES) - base_b - (query[j] - query[0])
+            sum_b, level_b = sum_b + gap, level_b + gap * gap
+            trend_b, b = trend_b + (gap - b) * (gap - b), gap
+        _add(
+            maximum(level_a - sum_a * sum_a * share, 0.0), trend_a, True, search.squares, first + i
+        )
+        _add(
+            maximum(level_b - sum_b * sum_b * share, 0.0),
+            trend_b,
+            True,
+            search.squares,
+            first + i + LANES,
+        )
 
 
 @inner
@@ -138,21 +157,17 @@ def measure(
 
     Window i begins at `start + i`. `first` is a multiple of BLOCK, and the units are set.
     """
-    window = search.query.shape[1]
+    window = search.query.shape[0]
     for low in range(first, last, BLOCK):
         count = min(BLOCK, last - low)
-        for i in range(low, low + ((count + _STRIDE - 1) & -_STRIDE), LANES):
-            store(splat(0.0), search.squares, 0, i)
-            store(splat(0.0), search.squares, 1, i)
         for row in range(len(search.units)):
             unit = search.units[row]
             _scale(data, row, stop - window, window, unit, search.query)
             _scale(data, row, start + low, count + window - 1, unit, search.block)
             if center and row == 0:
-                _add_centred_squares(search, window, low, count)
+                _start_centred_squares(search, low, count)
             else:
-                _add_squares(search, 0, window, low, count)
-            _add_squares(search, 1, window - 1, low, count)
+                _add_squares(search, low, count, row == 0)
 
 
 @inner
@@ -160,7 +175,7 @@ def add_target_time(
     data: Floats, row: int, start: int, stop: int, step: int, search: Search
 ) -> None:
     """Add to the levels' squares a row known in advance, compared `step` after each window."""
-    window = search.query.shape[1]
+    window = search.query.shape[0]
     mean, deviation = moments(data, row, start, stop)
     weight = window / (deviation * deviation) if deviation > NOISE * abs(mean) + 1e-150 else 0.0
     for i in range(stop - start - window + 1 - step):
@@ -169,51 +184,73 @@ def add_target_time(
 
 
 @inner
-def _normaliser(squares: Floats, row: int, count: int, noise: float) -> tuple[float, float]:
-    """(low, factor) that map a row's distances onto 0..1/2; factor 0 for a zero range."""
-    lows = highs = splat(squares[row, 0])
+def _normalisers(squares: Floats, count: int, noise: float) -> tuple[float, float, float, float]:
+    """(low, factor) for the levels and for the differences, that map their distances onto 0..1/2."""
+    level_lows = level_highs = splat(squares[0, 0])
+    trend_lows = trend_highs = splat(squares[1, 0])
     for i in range(0, count, LANES):
-        value = head(load(squares, row, i), count - i, squares[row, 0])
-        lows, highs = minimum(lows, value), maximum(highs, value)
-    low, high = math.sqrt(least(lows)), math.sqrt(most(highs))
+        level, trend = load(squares, 0, i), load(squares, 1, i)
+        if i + LANES > count:
+            level, trend = (
+                head(level, count - i, squares[0, 0]),
+                head(trend, count - i, squares[1, 0]),
+            )
+        level_lows, level_highs = minimum(level_lows, level), maximum(level_highs, level)
+        trend_lows, trend_highs = minimum(trend_lows, trend), maximum(trend_highs, trend)
+    level_low, level_factor = _normaliser(least(level_lows), most(level_highs), noise)
+    trend_low, trend_factor = _normaliser(least(trend_lows), most(trend_highs), noise)
+    return level_low, level_factor, trend_low, trend_factor
+
+
+@inner
+def _normaliser(least_square: float, most_square: float, noise: float) -> tuple[float, float]:
+    low, high = math.sqrt(least_square), math.sqrt(most_square)
     return low, 0.5 / (high - low) if high - low > noise + NOISE * high else 0.0
 
 
 @inner
-def _blend(
-    squares: Floats, i: int, level: tuple[float, float], trend: tuple[float, float]
-) -> Vector:
-    levels = (sqrt(load(squares, 0, i)) - level[0]) * level[1]
-    return levels + (sqrt(load(squares, 1, i)) - trend[0]) * trend[1]
+def _blend(level: Vector, trend: Vector, scales: tuple[float, float, float, float]) -> Vector:
+    """The hybrid distance, from the two squares."""
+    return (sqrt(level) - scales[0]) * scales[1] + (sqrt(trend) - scales[2]) * scales[3]
+
+
+@inner
+def _rough_root(square: Vector) -> Vector:
+    """From 1 to _ROUGHNESS times the square root, by halving the bits."""
+    return from_bits((to_bits(square) >> 1) + (1023 << 51))
 
 
 @inner
 def rank(search: Search, count: int, neighbors: int, noise: float) -> None:
-    """Leave in `search.keys[:neighbors]` the nearest of the first `count` windows, nearest first."""
-    keys, bounds = search.keys, search.bounds
-    level = _normaliser(search.squares, 0, count, noise)
-    trend = _normaliser(search.squares, 1, count, noise)
+    """Leave in `search.keys[:neighbors]` the nearest of the first `count` windows, in order."""
+    squares, keys, rough, bounds = search.squares, search.keys, search.rough, search.bounds
+    scales = _normalisers(squares, count, noise)
 
-    # Deal the keys into piles. The k-th smallest pile minimum rules out all but about 1.4 k keys.
+    # Deal rough distances into piles. The k-th smallest pile minimum rules out all but a few k.
     piles = padded(2 * neighbors) - LANES
     for pile in range(0, piles, LANES):
         store(splat(_LAST), bounds, pile)
     pile = 0
     for i in range(0, count, LANES):
-        distance = to_bits(_blend(search.squares, i, level, trend) + _OFFSET) & ~_AGE
-        key = head(distance | ((count - 1 - i) - load(_LANE_NUMBERS, 0)), count - i, _LAST)
-        store(key, keys, i)
+        distance = _rough_root(load(squares, 0, i)) * scales[1] + _OFFSET
+        distance = head(distance + _rough_root(load(squares, 1, i)) * scales[3], count - i, np.inf)
+        store(distance, rough, i)
+        key = to_bits(distance) & ~_AGE | (load(_LANE_NUMBERS, 0) + pile)
         store(minimum(key, load(bounds, pile)), bounds, pile)
         pile = pile + LANES if pile + LANES < piles else 0
     sort_ranks(bounds, min(piles, count), neighbors - 1, neighbors)
-    bound = bounds[neighbors - 1]
+    bound = least(from_bits(splat(bounds[neighbors - 1]))) * _ROUGHNESS
 
     kept = 0
     for i in range(0, count, LANES):
-        if least(load(keys, i)) <= bound:
-            for j in range(i, i + LANES):
-                keys[kept] = keys[j]
-                kept += keys[j] <= bound
+        near = lanes_less(load(rough, i), bound)
+        while near:
+            keys[kept] = i + lowest_bit(near)
+            kept, near = kept + 1, near & (near - 1)
+    for i in range(0, kept, LANES):
+        places = head(load(keys, i), kept - i, 0)
+        distance = _blend(gather(squares, 0, places), gather(squares, 1, places), scales)
+        store(to_bits(distance + _OFFSET) & ~_AGE | ((count - 1) - places), keys, i)
     sort_ranks(keys, kept, 0, neighbors)
     for i in range(neighbors):
         keys[i] = count - 1 - (keys[i] & _AGE)
@@ -225,7 +262,7 @@ def _measure_share(
     squares: Floats,
 ) -> None:  # fmt: skip
     own = new_search(len(units), window, 0, 0)
-    search = Search(units, own.block, own.query, squares, own.keys, own.bounds)
+    search = Search(units, own.block, own.query, squares, own.keys, own.rough, own.bounds)
     blocks = (count + BLOCK - 1) // BLOCK
     first, last = blocks * part // parts * BLOCK, blocks * (part + 1) // parts * BLOCK
     measure(data, 0, data.shape[1], first, min(last, count), center, search)
@@ -233,14 +270,14 @@ def _measure_share(
 
 @kernel
 def _set_units(data: Floats, units: Floats) -> float:
-    return set_units(data, 0, data.shape[1], units)
+    return set_units(data, 0, data.shape[1], units)[0]
 
 
 @kernel
 def _blend_all(squares: Floats, count: int, noise: float) -> None:
-    level, trend = _normaliser(squares, 0, count, noise), _normaliser(squares, 1, count, noise)
+    scales = _normalisers(squares, count, noise)
     for i in range(0, count, LANES):
-        store(_blend(squares, i, level, trend), squares, 0, i)
+        store(_blend(load(squares, 0, i), load(squares, 1, i), scales), squares, 0, i)
 
 
 @kernel
@@ -270,6 +307,6 @@ def hybrid_distances(data: Floats, window: int, count: int, center: bool) -> Flo
 def nearest_windows(data: Floats, window: int, count: int, center: bool, neighbors: int) -> Ints:
     """Where the `neighbors` nearest of the first `count` windows begin, nearest first."""
     search, noise = _measure_all(data, window, count, center, neighbors)
-    search = search._replace(keys=np.empty(padded(count), np.int64))
+    search = search._replace(keys=np.empty(padded(count), np.int64), rough=np.empty(padded(count)))
     _rank_all(search, count, neighbors, noise)
     return search.keys[:neighbors].copy()

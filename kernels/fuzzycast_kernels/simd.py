@@ -1,7 +1,7 @@
 """Explicit 64-byte vectors for kernels: 8 float64, 8 int64 or 32 int16.
 
 LLVM cuts them to whatever the processor has, so the code is vectorised everywhere and sums come
-out in the same order. `+ - * / & | <<` and `abs` work lane by lane, and spread a scalar operand
+out in the same order. `+ - * / & | << >>` and `abs` work lane by lane, and spread a scalar operand
 over all lanes. Each Python body below is the meaning of its function, and is what runs with the
 JIT off; the generator above it is what numba emits.
 
@@ -134,6 +134,7 @@ for _operators, _operation in [
     ((operator.and_,), ir.IRBuilder.and_),
     ((operator.or_,), ir.IRBuilder.or_),
     ((operator.lshift,), ir.IRBuilder.shl),
+    ((operator.rshift,), ir.IRBuilder.ashr),
 ]:
     for _operator in _operators:
         _register(_operator, _vector_among, _lanewise(_operation), _VectorType, _VectorType)
@@ -183,6 +184,41 @@ def load(array: Any, *index: int) -> Vector:
 def store(value: Vector, array: Any, *index: int) -> None:
     """Write a vector from `array[index]` on."""
     array[_lanes_at(array, index)] = value
+
+
+def _emit_gather(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    array = context.make_array(sig.args[0])(context, builder, args[0])
+    out = ir.Constant(context.get_value_type(sig.return_type), ir.Undefined)
+    for lane in map(_I32, range(LANES)):
+        index = [args[1], builder.extract_element(args[2], lane)]
+        pointer = cgutils.get_item_pointer(
+            context, builder, sig.args[0], array, index, boundscheck=context.enable_boundscheck
+        )
+        out = builder.insert_element(out, builder.load(pointer), lane)
+    return out
+
+
+@_builtin(lambda array, row, places: _VectorType(array.dtype), _emit_gather)
+def gather(array: Any, row: int, places: Vector) -> Vector:
+    """Eight values from anywhere in a row."""
+    return array[row, places]
+
+
+def _emit_lanes_less(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    mask = _less(builder, args[0], _spread(context, builder, args[1], sig.args[1], sig.args[0]))
+    return builder.zext(builder.bitcast(mask, ir.IntType(LANES)), ir.IntType(64))
+
+
+@_builtin(lambda a, b: types.int64, _emit_lanes_less)
+def lanes_less(a: Vector, b: Vector) -> int:
+    """An integer whose bit i says whether a < b in lane i of eight."""
+    return int((a < b) @ (1 << np.arange(LANES)))
+
+
+@_builtin(lambda bits: types.int64, lambda _, it, sig, args: it.cttz(args[0], cgutils.true_bit))
+def lowest_bit(bits: int) -> int:
+    """The place of the lowest bit set."""
+    return (bits & -bits).bit_length() - 1
 
 
 @_builtin(lambda value: _VectorType(types.unliteral(value)), _lanewise(lambda builder, v: v))

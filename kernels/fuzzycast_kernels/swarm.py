@@ -8,7 +8,7 @@ import numpy as np
 from . import fts, type2
 from .jit import Floats, Ints, Parallel, inner, kernel
 from .partitions import ROWS, label, occupy
-from .simd import LANES, load, maximum, minimum, store
+from .simd import LANES, lanes_less, load, lowest_bit, maximum, minimum, store
 
 GROUPS, UNION, INTERSECTION = range(3)
 
@@ -72,12 +72,16 @@ def move(swarm: Swarm, p: int, inertia: float, pulls: Floats) -> None:
         velocity = minimum(maximum(velocity, -speed), speed)
         store(velocity, swarm.velocities, p, i)
         store(minimum(maximum(position + velocity, low), high), positions, p, i)
-    for i in range(2, swarm.points - 1):  # nearly sorted already
-        value, j = positions[p, i], i
-        while j > 1 and positions[p, j - 1] > value:
-            positions[p, j] = positions[p, j - 1]
-            j -= 1
-        positions[p, j] = value
+    for first in range(0, swarm.points - 1, LANES):  # nearly sorted already
+        falls = lanes_less(load(positions, p, first + 1), load(positions, p, first))
+        while falls and first + lowest_bit(falls) < swarm.points - 2:
+            i, falls = first + lowest_bit(falls) + 1, falls & (falls - 1)
+            while i < swarm.points - 1 and positions[p, i] < positions[p, i - 1]:
+                value, j = positions[p, i], i
+                while j > 1 and positions[p, j - 1] > value:
+                    positions[p, j] = positions[p, j - 1]
+                    j -= 1
+                positions[p, j], i = value, i + 1
 
 
 @inner

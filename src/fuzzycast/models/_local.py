@@ -91,7 +91,8 @@ class LocalNeuroFuzzy(HybridLearner):
 
     def _require(self, history: History, h: int) -> None:
         super()._require(history, h)
-        patterns = min(self.neighbors, history.size) * (h if self.strategy == "iterative" else 1)
+        patterns = min(self.neighbors, history.stop - history.start)
+        patterns *= h if self.strategy == "iterative" else 1
         cells = patterns * self._features(history)
         _checks.within_cells(cells, "the training patterns", "lower neighbors, window or h")
 

@@ -23,7 +23,7 @@ def _local_rule(y: Floats, row: Floats, h: int, log: bool, treatment: int) -> tu
     view = views.new_view(len(y), h, int(row[pool.PERIOD]))
     count, _, _ = views.transform(y, log, treatment, int(row[pool.PERIOD]), view)
     work, ridge = analogues.forecast(view.z, count, row[None], np.empty((1, h)))
-    window, used = work.search.query.shape[1], len(work.levels) - 1
+    window, used = work.search.query.shape[0], len(work.levels) - 1
     starts = work.search.keys[:used]
     targets = view.z[0, starts + window + h - 1] - work.levels[:used]
     targets -= row[analogues.INTERCEPT] * targets.mean()
