@@ -161,8 +161,8 @@ def gradients():
 @uncached
 def move_all(particles, pulls, times):
     for _ in range(times):
-        for p in range(len(particles.scores)):
-            swarm.move(particles, p, 0.7, pulls)
+        for p in range(len(particles.positions)):
+            swarm.move(particles, 0, p, 0, 0.7, pulls)
 
 
 def moves():
@@ -187,7 +187,9 @@ def moves():
 
     def make():
         particles = PSO()._launch(np.linspace(0, 1, 31), 0.0, RNG)
-        return partial(move_all, particles, RNG.uniform(size=(2, len(particles.leader))), 100)
+        return partial(
+            move_all, particles, RNG.uniform(size=(2, particles.positions.shape[1])), 100
+        )
 
     return make, {"pyswarms": peer}, (100 * 30 * 29 * 15, 0, 0)
 

@@ -146,11 +146,12 @@ def _call(typing_context: Any, address: Any, part: Any, parts: Any, pointer: Any
     return types.int64(types.uintp, types.int64, types.int64, pointer), generate
 
 
-def _drive(address: int, parts: int, arguments: tuple[Any, ...]) -> int:
+def _drive(address: int, parts: int, rounds: int, arguments: tuple[Any, ...]) -> int:
     # Calling by address spares numba from optimising the whole worker three more times.
     pointer, failures = _pointer_to(arguments), 0
-    for part in prange(parts):
-        failures += _call(address, part, parts, pointer)
+    for turn in range(rounds):
+        for part in prange(parts):
+            failures += _call(address, turn * parts + part, parts, pointer)
     return failures
 
 
@@ -162,20 +163,22 @@ class Parallel:
 
     The worker allocates its own workspace, so there is one a thread. Its results must not depend
     on `parts`. Call as `job(work, pieces, *arguments)`: `work` is the rough cost in nanoseconds
-    and `pieces` the most parts that the job can be cut into.
+    and `pieces` the most parts that the job can be cut into. With several `rounds`, one after
+    the other, `part` counts on: round `part // parts`, share `part % parts`.
     """
 
     def __init__(self, worker: Callable[..., None]) -> None:
         self.worker: Any = kernel(worker)
         self._addresses: dict[Any, int] = {}
 
-    def __call__(self, work: float, pieces: int, *arguments: Any) -> None:
+    def __call__(self, work: float, pieces: int, *arguments: Any, rounds: int = 1) -> None:
         parts = min(pieces, threads.count)
         if parts < 2 or work < _WORTH_A_THREAD or threads.unsafe or not (gate := threads.enter()):
-            self.worker(0, 1, *arguments)
+            for turn in range(rounds):
+                self.worker(turn, 1, *arguments)
             return
         try:
-            failures = _drive(self._address(arguments), parts, arguments)
+            failures = _drive(self._address(arguments), parts, rounds, arguments)
         finally:
             gate.release()
         if failures:  # prange cannot carry an exception out

@@ -36,9 +36,8 @@ class Swarm(NamedTuple):
 
     positions: Floats  # (particles, *)
     velocities: Floats
-    bests: Floats
-    scores: Floats  # (particles,) of the bests
-    leader: Floats  # the best of the bests before this move
+    bests: Floats  # (2, particles, *): a move reads one half and writes the other
+    scores: Floats  # (2, particles) of the bests
     points: int
     low: float
     high: float
@@ -61,14 +60,16 @@ def _draw(key: int, p: int, points: int, pulls: Floats) -> None:
 
 
 @inner
-def move(swarm: Swarm, p: int, inertia: float, pulls: Floats) -> None:
+def move(swarm: Swarm, half: int, p: int, leader: int, inertia: float, pulls: Floats) -> None:
     """Move particle p. `pulls` is (2, *): random shares of the two coefficients."""
     positions, low, high, speed = swarm.positions, swarm.low, swarm.high, swarm.speed
     for i in range(0, swarm.points, LANES):
         position = load(positions, p, i)
         velocity = inertia * load(swarm.velocities, p, i)
-        velocity += swarm.cognitive * load(pulls, 0, i) * (load(swarm.bests, p, i) - position)
-        velocity += swarm.social * load(pulls, 1, i) * (load(swarm.leader, i) - position)
+        velocity += swarm.cognitive * load(pulls, 0, i) * (load(swarm.bests, half, p, i) - position)
+        velocity += (
+            swarm.social * load(pulls, 1, i) * (load(swarm.bests, half, leader, i) - position)
+        )
         velocity = minimum(maximum(velocity, -speed), speed)
         store(velocity, swarm.velocities, p, i)
         store(minimum(maximum(position + velocity, low), high), positions, p, i)
@@ -110,17 +111,40 @@ def _error(
     return math.sqrt(mean) if problem.squared else mean
 
 
+@kernel
+def elect(scores: Floats, tolerance: float) -> int:
+    """The particle with the best score, the first among equals."""
+    best = 0
+    for p in range(len(scores)):
+        if scores[p] < scores[best] - tolerance:
+            best = p
+    return best
+
+
+class Schedule(NamedTuple):
+    """An entry for each move. The first move only scores the start."""
+
+    inertias: Floats
+    keys: Ints
+    history: Floats  # receives the leader's score before the move
+
+
 @Parallel
 def advance(
     part: int,
     parts: int,
     problem: Problem,
     swarm: Swarm,
-    inertia: float,
-    key: int,
+    schedule: Schedule,
+    done: int,
     most_sets: int,
 ) -> None:
-    """Move every particle, score it, and keep its best position. A negative `key` moves none."""
+    """Move every particle, score it, and keep its best position. Each round is one more move."""
+    turn, share = done + part // parts, part % parts
+    half = turn % 2
+    leader = elect(swarm.scores[half], swarm.tolerance)
+    if share == 0:
+        schedule.history[turn] = swarm.scores[half, leader]
     factors, times = problem.labels.shape
     groups = fts.Groups(
         np.empty((factors, times), np.int64),
@@ -135,25 +159,14 @@ def advance(
             groups.labels[row, t] = problem.labels[row, t]
     scratch = fts.new_scratch(most_sets, times, problem.order * factors)
     table = np.empty((factors + 2, swarm.points), np.int64)
-    count, pulls = len(swarm.scores), np.zeros((2, len(swarm.leader)))
-    for p in range(count * part // parts, count * (part + 1) // parts):
-        if key >= 0:
-            _draw(key, p, swarm.points, pulls)
-            move(swarm, p, inertia, pulls)
+    count, pulls = len(swarm.positions), np.zeros((2, swarm.positions.shape[1]))
+    for p in range(count * share // parts, count * (share + 1) // parts):
+        if turn:
+            _draw(schedule.keys[turn], p, swarm.points, pulls)
+            move(swarm, half, p, leader, schedule.inertias[turn], pulls)
         error = _error(problem, swarm.positions[p, : swarm.points], groups, scratch, table)
-        if error < swarm.scores[p] - swarm.tolerance:
-            swarm.scores[p] = error
-            for i in range(0, swarm.points, LANES):
-                store(load(swarm.positions, p, i), swarm.bests, p, i)
-
-
-@kernel
-def elect(swarm: Swarm) -> float:
-    """Make the best of the bests the leader, the first among equals; return its score."""
-    best = 0
-    for p in range(len(swarm.scores)):
-        if swarm.scores[p] < swarm.scores[best] - swarm.tolerance:
-            best = p
-    for i in range(0, swarm.points, LANES):
-        store(load(swarm.bests, best, i), swarm.leader, i)
-    return swarm.scores[best]
+        better = error < swarm.scores[half, p] - swarm.tolerance
+        swarm.scores[1 - half, p] = error if better else swarm.scores[half, p]
+        for i in range(0, swarm.points, LANES):
+            best = load(swarm.positions, p, i) if better else load(swarm.bests, half, p, i)
+            store(best, swarm.bests, 1 - half, p, i)

@@ -9,6 +9,7 @@ import pytest
 import fuzzycast_kernels
 from tests.support import run_python
 
+pytestmark = pytest.mark.compiled
 CODE = """
 import numpy as np
 from fuzzycast_kernels.columns import to_patterns

@@ -35,6 +35,7 @@ def test_the_likelihood_never_falls(rng, n, inputs, decimals):
 
 
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.compiled
 def test_recovers_three_planted_regimes(seed):
     rng = np.random.default_rng(seed)
     centers, lines = np.array([-5, 0, 5]), np.array([[1, 2], [-2, -1], [4, 0.5]])

@@ -89,6 +89,7 @@ def test_the_swarm_matches_reference(holdout):
 
 
 @pytest.mark.parametrize("partition", ["equal", "mean", "repartition", "som"])
+@pytest.mark.compiled
 def test_the_tuned_model_has_the_swarms_fitness(partition):
     y, x = seasonal(), seasonal(seed=1)
     plain = fc.FuzzyTimeSeries(partition=partition, weights="recency")
@@ -101,6 +102,7 @@ def test_the_tuned_model_has_the_swarms_fitness(partition):
     assert np.all(np.diff(tuned.convergence()) <= 1e-9)
 
 
+@pytest.mark.compiled
 def test_high_order_groups_are_sparse(rng):
     y = rng.normal(size=50_000)
     assert len(pickle.dumps(fc.FuzzyTimeSeries(order=9, n_intervals=100).fit(y))) < 5 * y.nbytes

@@ -28,6 +28,7 @@ def test_matches_reference(settings, rng, n):
     )
 
 
+@pytest.mark.compiled
 def test_a_long_stream_keeps_a_bounded_state(rng):
     y = fc.datasets.mackey_glass(100_000) + 0.01 * rng.normal(size=100_000)
     model = fc.GFNN().fit(y[:500]).update(y[500:5000])
@@ -37,6 +38,7 @@ def test_a_long_stream_keeps_a_bounded_state(rng):
     assert np.std((model.fitted() - y)[-1000:]) < 0.7 * np.std(np.diff(y[-1000:]))
 
 
+@pytest.mark.compiled
 def test_update_learns_a_new_regime(rng):
     u = rng.uniform(-1, 1, 4000)
     y = np.roll(u, 1) * np.where(np.arange(4000) < 500, 1, -1)

@@ -58,6 +58,7 @@ def test_agrees_with_scikit_learn(rng):
     )
 
 
+@pytest.mark.compiled
 def test_large_gaussian_sample_in_linear_memory(rng):
     x, y = rng.multivariate_normal([0, 0], [[1, 0.8], [0.8, 1]], 100_000).T
     ops.mutual_information(x, y)
@@ -77,6 +78,7 @@ def test_ties(rng):
 
 
 @pytest.mark.parametrize("n", [400, 2500])
+@pytest.mark.compiled
 def test_selection_finds_a_nonlinear_pair(rng, n):
     X = rng.uniform(-1, 1, size=(n, 6))
     assert set(ops.select_features(X, X[:, 4] ** 2 + np.cos(3 * X[:, 1]), 2)) == {1, 4}

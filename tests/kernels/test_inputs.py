@@ -20,6 +20,7 @@ def test_false_neighbours_match_reference(rng, n, max_dim, decimals):
     )
 
 
+@pytest.mark.compiled
 def test_the_henon_map_has_two_dimensions():
     y = [0.1, 0.1]
     for _ in range(1000):
@@ -37,6 +38,7 @@ def test_pmi_matches_reference(rng, n, n_given):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.compiled
 def test_pmi_finds_the_lags_of_a_nonlinear_process(seed):
     y = np.random.default_rng(seed).normal(size=600)
     for t in range(4, len(y)):

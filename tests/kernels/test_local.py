@@ -22,6 +22,7 @@ def test_matches_reference(rng, center, n_lags, strategy, with_x, n, h):
     assert_allclose(model.fit(y, X).predict(h), reference.forecast(model, y, X, h), rtol=1e-6)
 
 
+@pytest.mark.compiled
 def test_lag_selection_on_more_patterns_than_it_scores(rng):
     y = rng.normal(size=3000)
     for t in range(3, len(y)):

@@ -36,6 +36,7 @@ def test_ridge(solver, rng, rows, columns):
     )
 
 
+@pytest.mark.compiled
 def test_state_does_not_grow_with_rows(rng):
     solver = ops.RecursiveSVD().update([1, 2, 3], 4)
     size = len(pickle.dumps(solver))

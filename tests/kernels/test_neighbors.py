@@ -47,6 +47,7 @@ def test_ties_go_to_the_newest():
     assert_array_equal(ops.nearest_windows(np.tile([0.1, 0.7, 0.3], 10), 3, 3), [24, 21, 18])
 
 
+@pytest.mark.compiled
 def test_a_long_series_is_the_same_on_any_thread_count(rng):
     y = rng.normal(size=100_000)
     one, two = (with_threads(n, lambda: ops.hybrid_distance(y, 24)) for n in (1, 2))

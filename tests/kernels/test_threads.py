@@ -6,6 +6,7 @@ import pytest
 
 from tests.support import run_python
 
+pytestmark = pytest.mark.compiled
 SETUP = """
 import numpy as np
 import fuzzycast as fc

@@ -132,7 +132,7 @@ class ConstructiveFuzzy(RuleModel):
 
     def _standard(self, history: History, learned: Learned, first: int) -> Floats:
         means, deviations = self._seasons(learned, first, history.size)
-        return (history.y[first:] - means) / deviations
+        return ((history.y[first:] - means) / deviations).clip(-1e90, 1e90)
 
     def _stationary(self, history: History, learned: Learned, first: int = 0) -> Floats:
         z = np.diff(self._standard(history, learned, first), int(learned["differences"]))

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from copy import deepcopy
 
 import numpy as np
 
@@ -89,11 +90,11 @@ class RuleModel(LaggedModel):
 
     @property
     def rules(self) -> RuleBase:
-        """The fitted one-step rules."""
+        """A copy of the fitted one-step rules."""
         state = self._fitted_state()
         names = self._rule_names(state)
         inputs = labels([(names[row], lag) for row, lag in state.learned["inputs"]])
-        return stored_rule_base(state.learned)._named(inputs, names[0])
+        return deepcopy(stored_rule_base(state.learned))._named(inputs, names[0])
 
     def _verify(self, history: History, learned: Learned) -> None:
         super()._verify(history, learned)

@@ -59,16 +59,8 @@ class PSO(Settings):
         positions[1:, 1 : len(cuts) - 1] += length * rng.uniform(-0.5, 0.5, inner)[1:]
         velocities[:, 1 : len(cuts) - 1] = length * self.max_speed * rng.uniform(-1, 1, inner)
         rules = cuts[0], cuts[-1], length * self.max_speed, self.cognitive, self.social, tolerance
-        scores = np.full(self.particles, np.inf)
-        return kernels.Swarm(
-            positions,
-            velocities,
-            positions.copy(),
-            scores,
-            positions[0].copy(),
-            len(cuts),
-            *map(float, rules),
-        )
+        bests, scores = np.array([positions] * 2), np.full((2, self.particles), np.inf)
+        return kernels.Swarm(positions, velocities, bests, scores, len(cuts), *map(float, rules))
 
     def _search(self, problem: kernels.Problem, cuts: Floats) -> tuple[Floats, Floats]:
         """The best cuts, and the best fitness at the start and after each iteration."""
@@ -77,12 +69,15 @@ class PSO(Settings):
         most_sets = max(len(cuts), int(problem.labels.max()) + 1)
         work = 40 * self.particles * problem.labels.size * problem.order
 
-        inertias = np.linspace(self.inertia_start, self.inertia_end, self.iterations).tolist()
-        keys, history = rng.integers(2**62, size=self.iterations).tolist(), []
-        for inertia, key in zip([0.0, *inertias], [-1, *keys], strict=True):
-            kernels.advance(work, self.particles, problem, swarm, inertia, key, most_sets)
-            history.append(kernels.elect(swarm))
-        return swarm.leader[: len(cuts)].copy(), np.array(history)
+        inertias = np.append(0, np.linspace(self.inertia_start, self.inertia_end, self.iterations))
+        keys, moves = np.append(0, rng.integers(2**62, size=self.iterations)), len(inertias)
+        schedule, burst = kernels.Schedule(inertias, keys, np.empty(moves)), 1 + 10**8 // work
+        for done in range(0, moves, burst):  # back to Python now and then, for Ctrl-C
+            arguments = problem, swarm, schedule, done, most_sets
+            kernels.advance(work, self.particles, *arguments, rounds=min(burst, moves - done))
+        bests, scores = swarm.bests[moves % 2], swarm.scores[moves % 2]
+        leader = kernels.elect(scores, swarm.tolerance)
+        return bests[leader, : len(cuts)].copy(), np.append(schedule.history[1:], scores[leader])
 
 
 def _tuner(name: str, value: Any) -> PSO | None:
