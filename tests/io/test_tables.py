@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 import fuzzycast as fc
-from fuzzycast.io import _formats, _source
+from fuzzycast.io import _delimited, _source
 from tests.support import generators
 
 
@@ -253,9 +253,9 @@ def test_a_large_file_reads_the_same_by_either_route(tmp_path, rng, monkeypatch,
     path = tmp_path / "large.csv"
     path.write_text(frame.write_csv(datetime_format="%Y-%m-%d %H:%M:%S") + ending)
     with open(path, "rb") as file:
-        assert (_formats._read_clean(file, _formats.Options()) is not None) == (not ending)
+        assert (_delimited._read_clean(file, _delimited.Options()) is not None) == (not ending)
     quick = fc.read_table(path)
-    monkeypatch.setattr(_formats, "_read_clean", lambda *arguments: None)
+    monkeypatch.setattr(_delimited, "_read_clean", lambda *arguments: None)
     assert_frame_equal(quick, fc.read_table(path), check_exact=True)
     assert_frame_equal(quick[: frame.height], frame, check_exact=True)
 

@@ -1,6 +1,9 @@
 """The disk cache, tried on a private copy of the kernels."""
 
+import os
 import shutil
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -63,3 +66,14 @@ def test_four_processes_on_one_empty_cache(package):
     with ThreadPoolExecutor(4) as pool:
         assert all(answer.startswith("2.0") for answer in pool.map(run, [package] * 4))
     assert run(package) == "2.0 loaded"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_compiling_is_announced_on_a_terminal(tmp_path):
+    ours, theirs = os.openpty()
+    for _ in range(2):
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+        subprocess.run([sys.executable, "-c", CODE], stderr=theirs, env=environment, check=True)
+    assert os.read(ours, 4096).count(b"compiling") == 1
+    os.close(ours)
+    os.close(theirs)

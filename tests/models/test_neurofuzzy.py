@@ -72,6 +72,7 @@ def test_a_history_outgrows_its_buffer():
 
 
 def test_yardsticks():
+    assert_array_equal(fc.SeasonalNaive().fit(Y).predict(12), Y[-12:])
     assert fc.Naive().fit([1, 2, 3]).predict(2).tolist() == [3, 3]
     model = fc.SeasonalNaive(season_length=3).fit([1, 2, 3, 4, 5])
     assert model.predict(4).tolist() == [3, 4, 5, 3]

@@ -1,5 +1,7 @@
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
 
@@ -78,6 +80,19 @@ def test_workers_start_no_threads_of_their_own(client):
     fc.backtest(MODELS[0], fc.datasets.mackey_glass(3000), client=client)
     started = client.run(lambda: __import__("fuzzycast_kernels.jit").jit._numba_threads_started())
     assert list(started.values()) == [False, False]
+
+
+def test_the_command_line(client):
+    command = [sys.executable, "-m", "fuzzycast", "backtest", "sunspots", "-m", "local"]
+    here = subprocess.check_output(command)
+    assert subprocess.check_output([*command, "--scheduler", client.scheduler.address]) == here
+
+
+def test_borrowing_on_a_cluster(client):
+    model = fc.Auto(borrow=True)
+    assert_frame_equal(fc.forecast(DF, model, 3, client=client), fc.forecast(DF, model, 3))
+    with pytest.raises(ValueError, match="borrow"):
+        fc.forecast(dd.from_pandas(DF, npartitions=2), model)
 
 
 def test_a_worker_killed_part_way(client):

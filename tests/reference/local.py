@@ -19,14 +19,25 @@ def _features(windows, center):
     return windows[:, :, ::-1].transpose(0, 2, 1).reshape(len(windows), -1), levels
 
 
-def _predictor(model, data, step, stages):
-    window = model.window
-    starts = neighbors.nearest_windows(data, window, model.neighbors, step, model.center)
+def _predictor(model, data, step, stages, known=None):
+    window, size = model.window, data.shape[1]
+    ahead = None
+    if known is not None:  # a row for each window, the newest included
+        ahead = known[window - 1 + step : size + step] * window**0.5 / known[:size].std(axis=0)
+    starts = neighbors.nearest_windows(data, window, model.neighbors, step, model.center, ahead)
     starts = (starts + np.arange(stages)[:, None]).ravel()
     windows = sliding_window_view(data, window, axis=1).transpose(1, 0, 2)
     X, levels = _features(windows[starts], model.center)
     y = data[0, starts + window + step - stages] - levels
-    chosen = slice(None)
+
+    def with_known(X, newest):
+        if known is None:
+            return X
+        return np.hstack(
+            [X, np.stack([known[newest + step], known[newest]], -1).reshape(len(X), -1)]
+        )
+
+    X, chosen = with_known(X, starts + window - 1), slice(None)
     if model.n_lags and model.n_lags < X.shape[1]:
         chosen = information.select_features(X, y, model.n_lags, rounded=True)
     X = X[:, chosen]
@@ -34,7 +45,7 @@ def _predictor(model, data, step, stages):
 
     def predict(recent):
         query, level = _features(recent[None, :, -window:], model.center)
-        query = (query[:, chosen] - X.mean(axis=0)) / np.where(
+        query = (with_known(query, size - 1)[:, chosen] - X.mean(axis=0)) / np.where(
             np.ptp(X, axis=0), X.std(axis=0), np.inf
         )
         return (level + y.mean() + y.std() * tsk.predict(query, *rules))[0]
@@ -42,11 +53,13 @@ def _predictor(model, data, step, stages):
     return predict
 
 
-def forecast(model, y, X=None, h=1):
+def forecast(model, y, X=None, h=1, known=None):
     """`model` is read for its settings alone."""
     data = y[None] if X is None else np.vstack([y, X.T])
     if model.strategy == "direct":
-        return np.array([guard(_predictor(model, data, s, 1)(data), y, s) for s in range(1, h + 1)])
+        return np.array(
+            [guard(_predictor(model, data, s, 1, known)(data), y, s) for s in range(1, h + 1)]
+        )
     predict, path = _predictor(model, y[None], h, h), y
     for step in range(1, h + 1):
         path = np.append(path, guard(predict(path[None]), y, step))

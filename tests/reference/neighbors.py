@@ -14,26 +14,27 @@ def windows_of(data, window, center=False):
     return windows
 
 
-def _normalised(windows, count):
+def _normalised(windows, count, more=None):
     rows = windows.reshape(len(windows), -1)
+    rows = rows if more is None else np.hstack([rows, more])
     distance = cdist(rows[-1:], rows[:count])[0]
     spread = np.ptp(distance)
     return (distance - distance.min()) / spread if spread > 1e-11 else np.zeros(count)
 
 
-def hybrid_distance(data, window, horizon=1, center=False):
+def hybrid_distance(data, window, horizon=1, center=False, more=None):
     data = np.atleast_2d(data).astype(float)
     deviations = data.std(axis=1, keepdims=True)
     data = data / np.where(deviations > 0, deviations, 1)
     count = data.shape[1] - window - horizon + 1
-    levels = _normalised(windows_of(data, window, center), count)
+    levels = _normalised(windows_of(data, window, center), count, more)
     return (
         levels + (_normalised(windows_of(np.diff(data), window - 1), count) if window > 1 else 0)
     ) / 2
 
 
-def nearest_windows(data, window, k, horizon=1, center=False):
-    distance = hybrid_distance(data, window, horizon, center)
+def nearest_windows(data, window, k, horizon=1, center=False, more=None):
+    distance = hybrid_distance(data, window, horizon, center, more)
     distance = (distance + 1e-5).view(np.int64) >> 29  # seven digits
     k = min(k, len(distance))
     close = np.flatnonzero(distance <= np.partition(distance, k - 1)[k - 1])

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _checks
 from .._checks import Floats, Ints
 from .._notices import warn
 from .._runtime import Run
@@ -38,7 +39,8 @@ def _past_origins(model: Model, spans: Ints, h: int, needed: int) -> tuple[Ints,
     longest = np.minimum(h // 2, (size - h - first) // max(wanted // 2, needed))
     stride = _STRIDES[np.maximum(np.searchsorted(_STRIDES, longest, "right") - 1, 0)]
     counts = wanted + (h - 1) // stride
-    turns = np.arange(counts.max())
+    turns = np.arange(max(np.minimum(counts, (size - first) // stride + 1).max(), 1))
+    _checks.within_cells(10 * len(turns) * h, "the past errors", "lower h, or the level")
     origins = ((size - 1) // stride - turns) * stride
     return start + origins, (origins >= first) & (turns < counts)
 

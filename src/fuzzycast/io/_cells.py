@@ -8,9 +8,10 @@ from functools import cache
 import polars as pl
 
 from . import _dates, _numbers
-from ._grid import DATE, EMPTY, NUMBER, TEXT, Table, key, kind_of
+from ._grid import DATE, EMPTY, NUMBER, TEXT, key, kind_of
 from ._numbers import BadCellError
 from ._options import AmbiguousError, Options, option
+from ._rows import Table
 
 
 class Cells:
