@@ -58,7 +58,8 @@ def test_any_kind_and_order(kind, ids, rows):
         assert getattr(out[name], "dtype", None) == getattr(given[name], "dtype", None)
     out = out if isinstance(out, pd.DataFrame) else out.to_pandas()
     assert_frame_equal(
-        out.astype({"unique_id": object}), fc.cross_validation(DF, MODELS, 2, n_windows=2, level=80)
+        out.astype({"unique_id": DF["unique_id"].dtype}),
+        fc.cross_validation(DF, MODELS, 2, n_windows=2, level=80),
     )
 
 

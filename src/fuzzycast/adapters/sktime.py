@@ -17,6 +17,14 @@ class FuzzycastForecaster(BaseForecaster):
     """Wraps `model`. The fitted copy is `model_`.
 
     `X` is passed as `known` covariates to the models that take them.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import fuzzycast as fc
+    >>> from fuzzycast.adapters.sktime import FuzzycastForecaster
+    >>> FuzzycastForecaster(fc.Naive()).fit(pd.Series([1.0, 2.0, 4.0])).predict(fh=[1, 2]).tolist()
+    [4.0, 4.0]
     """
 
     _tags: ClassVar[dict[str, Any]] = {
