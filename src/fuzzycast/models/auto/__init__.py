@@ -13,6 +13,7 @@ _members      the kinds of member, and the table that holds them
 _selection    which members a series gets
 _running      the members' forecasts
 _weights      the members' weights
+_borrowing    what the other series of a panel add
 _forecasting  the pool's forecast
 _spread       its quantiles, whose constants are in spread.json
 _wording      the members in words

@@ -8,7 +8,7 @@ from fuzzycast_kernels.neurofuzzy.recurrence import guard_all
 
 from ..._checks import Flags, Floats
 from ...core import History, Learned, span_of
-from . import _effects, _outliers, _weights
+from . import _borrowing, _effects, _outliers, _weights
 from ._features import LAGS
 from ._preparation import TINY
 from ._running import Series, member_forecasts
@@ -16,13 +16,6 @@ from ._running import Series, member_forecasts
 # These bound the cost on a long series.
 _MEMORY = 20_000  # the latest values that members see
 _MEMORY_CYCLES = 8  # of the longest season, if that is more
-
-# Borrowing looks for windows of two cycles, within limits. All of these are tuned.
-_BORROWED_CYCLES = 2
-_SHORTEST_BORROWED = 8
-_LONGEST_BORROWED = 48
-_BORROWED_SHARE = 0.25  # of the forecast
-_OWN_WINDOWS = 4  # the share falls once the series is longer than this many windows
 
 
 class Pooled(NamedTuple):
@@ -48,7 +41,7 @@ def forecast(history: History, learned: Learned, h: int, lender: History | None)
     shares = _weights.shares(by_member, weights)
     own = (by_member * shares).sum(axis=1)
     if lender is not None:
-        own = _with_borrowing(own, lender, y, learned)
+        own = _borrowing.moved(own, lender, y, learned)
     forecasts = _bounded(own + effect[-h:], history.y[-len(y) :])
 
     # So long a forecast leaves out past-only covariates, but its first steps can use them.
@@ -109,17 +102,6 @@ def _by_member(series: Series, learned: Learned, h: int) -> tuple[Floats, Floats
     reached = ~np.isnan(forecasts)
     forecasts = np.where(reached, forecasts, y[-1])
     return forecasts, (weights + TINY) * reached
-
-
-def _with_borrowing(forecasts: Floats, history: History, y: Floats, learned: Learned) -> Floats:
-    """Move the forecasts toward what followed similar windows in the panel's other series."""
-    cycle = min(learned["seasons"], default=1)
-    window = min(max(_BORROWED_CYCLES * cycle, _SHORTEST_BORROWED), _LONGEST_BORROWED)
-    borrowed = history.donors.forecast(history, y[-window:], len(forecasts))
-    if borrowed is None:
-        return forecasts
-    share = _BORROWED_SHARE * min(_OWN_WINDOWS * window / len(y), 1)
-    return forecasts + share * (borrowed - forecasts)
 
 
 def _bounded(forecasts: Floats, y: Floats) -> Floats:

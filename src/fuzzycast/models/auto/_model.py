@@ -24,7 +24,7 @@ from . import (
 )
 from ._forecasting import Pooled
 from ._preparation import TINY
-from ._running import MULTI_RULE, member_forecasts
+from ._running import member_forecasts
 from ._timing import Undated
 
 _FITTED = 2000  # the latest values that `fitted` forecasts
@@ -214,18 +214,9 @@ class Auto(Model):
         _timing.verify(history, learned)
         history = _timing.undated(history, learned, h=0).history
         members = learned["members"]
-        multi_rule = learned["multi_rule"]
         seasons = learned["seasons"]
-        _checks.layout(learned, np.int64, multi_rule=(len(multi_rule),), seasons=(len(seasons),))
-        steps = max(len(learned["weights"]), 1)
-        _checks.layout(
-            learned,
-            members=(len(members), table.COLUMNS),
-            weights=(steps, len(members) + len(multi_rule)),
-            spike_limit=(),
-        )
-        if len(multi_rule):
-            _checks.indices("multi_rule", multi_rule, 0, len(MULTI_RULE))
+        _checks.layout(learned, np.int64, seasons=(len(seasons),))
+        _checks.layout(learned, members=(len(members), table.COLUMNS), spike_limit=())
         if len(seasons):
             _checks.indices("seasons", seasons, 1, history.size + 1)
         _members.verify(members, history.size)

@@ -92,7 +92,13 @@ def learn(
 
 
 def verify(learned: Learned) -> None:
-    """Check loaded trials."""
+    """Check loaded weights, and the members and trials that come with them."""
+    multi_rule = learned["multi_rule"]
+    _checks.layout(learned, np.int64, multi_rule=(len(multi_rule),))
+    if len(multi_rule):
+        _checks.indices("multi_rule", multi_rule, 0, len(MULTI_RULE))
+    steps = max(len(learned["weights"]), 1)
+    _checks.layout(learned, weights=(steps, len(learned["members"]) + len(multi_rule)))
     if "trial_errors" in learned:
         _checks.layout(learned, trial_errors=(signs.TRIAL_ROWS, learned["trial_errors"].shape[-1]))
 
