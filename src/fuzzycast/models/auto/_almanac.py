@@ -153,6 +153,9 @@ def verify(learned: Learned, dates: Dates | None) -> None:
     if "year_profile" in learned:
         _checks.layout(learned, year_profile=(_cycles.cells_a_year(max(step_days(dates), 1)),))
         _checks.layout(learned, np.int64, year_anchor=())
+        _checks.layout(learned, year_absorbed=())
+        if not 0 <= learned["year_absorbed"] < 1:
+            raise ValueError("array year_absorbed should be a share under 1")
     if "month_profile" in learned:
         _checks.layout(learned, month_profile=(_cycles.CELLS_A_MONTH,))
 
@@ -215,26 +218,28 @@ def _learn_cycles(coarse: _Coarse, dates: Dates, relative: bool, learned: Learne
     days = coarse.days
     if is_daily:
         coarse = _without(coarse, _week_of(coarse, days, relative), relative)
-    year = np.zeros(len(days))
     if coarse.observed.sum() < 2:
-        return year
+        return np.zeros(len(days))
+
+    seen = coarse.observed
+    if is_daily:
+        # The year holds twelve months, and takes what the month leaves.
+        width = _cycles.CELLS_A_MONTH
+        cells = _cycles.month_cells(days)
+        month = _cycles.profile(cells[seen], coarse.y[seen], width, _cycles.MONTH, relative)
+        if month is not None:
+            learned["month_profile"] = month.effects
+            coarse = _without(coarse, month.effects[cells % width], relative)
 
     width = _cycles.cells_a_year(step_days(dates))
     cells = _cycles.year_cells(days, width, anchor=days[-1])
-    seen = coarse.observed
-    profile = _cycles.profile(cells[seen], coarse.y[seen], width, _cycles.YEAR, relative)
-    if is_daily:
-        # The year holds twelve months, and takes what the month leaves.
-        month = _cycles.month_profile(days[seen], coarse.y[seen], relative)
-        if len(month):
-            learned["month_profile"] = month
-            coarse = _without(coarse, month[_cycles.month_cells(days) % len(month)], relative)
-            profile = _cycles.profile(cells[seen], coarse.y[seen], width, _cycles.YEAR, relative)
-    if len(profile):
-        learned["year_profile"] = profile
-        learned["year_anchor"] = np.array(days[-1])
-        year = profile[cells % width]
-    return year
+    year = _cycles.profile(cells[seen], coarse.y[seen], width, _cycles.YEAR, relative)
+    if year is None:
+        return np.zeros(len(days))
+    learned["year_profile"] = year.effects
+    learned["year_anchor"] = np.array(days[-1])
+    learned["year_absorbed"] = np.array(year.absorbed)
+    return year.effects[cells % width]
 
 
 def _week_of(coarse: _Coarse, days: Ints, relative: bool) -> Floats:

@@ -1,5 +1,6 @@
 """Taking time out of a dated history, so that members can treat it as a plain series."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +11,8 @@ from ...calendars import Dates
 from ...core import History, Learned
 from . import _almanac, _effects, _steps
 from ._almanac import Effects
-from ._cycles import DAYS_A_YEAR, YEAR
 from ._steps import Steps
 
-_NOISE_KEPT = 0.5  # about the share of it that a yearly profile's filter lets through
 _NO_TIMES = np.empty(0, np.int64)
 _SHORTEST_YEAR = 25  # steps: the year of fortnightly data, and longer than any week of days
 
@@ -85,16 +84,13 @@ def undated(history: History, learned: Learned, h: int) -> Undated:
     if effects is not None:
         past = effects.at(slice(even.size))
         even = _almanac.adjusted(even, even.dates, past, steps.h)._replace(dates=dates)
-    return Undated(even, steps.h, steps, effects, _inflation(history, dates, learned))
+    return Undated(even, steps.h, steps, effects, _inflation(learned))
 
 
-def _inflation(history: History, dates: Dates, learned: Learned) -> float:
-    """A mean of n years lacks 1/n of their noise, and passes as much on to the next."""
-    if "year_profile" not in learned:
-        return 1.0
-    days = (dates.wall[history.stop - 1] - dates.wall[history.start]) / dates.day
-    share = _NOISE_KEPT / max(days / DAYS_A_YEAR, YEAR.fewest)
-    return float(np.sqrt((1 + share) / (1 - share)))
+def _inflation(learned: Learned) -> float:
+    """The past lacks the noise that went into the year's profile, and the future gets it twice."""
+    share = float(learned.get("year_absorbed", 0.0))
+    return math.sqrt((1 + share) / (1 - share))
 
 
 def likely_seasons(history: History, learned: Learned) -> tuple[int, ...]:

@@ -1,0 +1,80 @@
+"""How much of each harmonic of a profile is season, and how much is noise.
+
+The share that is season is the gain of Wiener's filter. Few cycles tell it poorly, so each band of
+harmonics gets its posterior mean. The bands' gains scatter about one strength of the season, which
+they reveal together, and which may be none.
+"""
+
+import functools
+
+import numpy as np
+
+from ..._checks import Floats, Ints
+
+# These are tuned, on slices of one to three years from longer series.
+_FIRST_BAND = 5  # harmonics; each further band is wider by _BAND_GROWTH
+_BAND_GROWTH = 1.6
+_STRENGTHS = np.array([0.1, 0.3, 0.5, 0.7, 0.9])[:, None]  # the mean gain of a season's bands
+_CONCENTRATION = 2.0  # of the beta distribution of the gains about it
+_LOG_ODDS = 2.0  # that a dated series has the season, before its values are seen
+
+_FAINT = 1e-4  # of the power; a band with less is leakage from the others, and no evidence
+_POINTS = 24  # on which the gain is integrated; they crowd toward 0 and 1, as the priors do
+_GAINS = np.sin(np.pi / 2 * (np.arange(_POINTS) + 0.5) / _POINTS) ** 2
+
+
+def of_harmonics(common: Floats, noise: Floats, freedom: float) -> Floats | None:
+    """The gain of each harmonic; None if there is more likely no season.
+
+    `common` is the power that the cycles share and `noise` that of their differences, which has
+    `freedom` degrees of freedom. Without a season the two are equal on average.
+    """
+    edges = _band_edges(len(common))
+    widths = np.diff(edges)
+    floor = _FAINT * (common.sum() + noise.sum())
+    noise = noise[1:] + np.repeat(floor / widths, widths)
+    starts = edges[:-1] - 1
+    band_noise = np.add.reduceat(noise, starts)
+    ratios = (np.add.reduceat(common[1:], starts) + floor) / band_noise
+    # A band's noise may sit in a few of its harmonics, and only those count.
+    harmonics = np.add.reduceat(np.sqrt(noise), starts) ** 2 / band_noise
+
+    gains = _posterior_means(harmonics[:, None] * _log_likelihoods(ratios[:, None], freedom))
+    return None if gains is None else np.append(0, np.repeat(gains, widths))
+
+
+def _log_likelihoods(ratios: Floats, freedom: float) -> Floats:
+    """Of each of _GAINS, over that of no gain, for one harmonic with this ratio of powers."""
+    unexplained = (ratios * (1 - _GAINS) + freedom) / (ratios + freedom)
+    return np.log(1 - _GAINS) - (1 + freedom) * np.log(unexplained)
+
+
+def _posterior_means(log_likelihoods: Floats) -> Floats | None:
+    """The gain of each band, from its row of likelihoods; None if the odds are against any."""
+    peaks = log_likelihoods.max(axis=1, keepdims=True)
+    joint = np.exp(log_likelihoods - peaks)[:, None] * _priors()  # (bands, strengths, gains)
+    marginals = joint.sum(axis=2)
+    log_odds = (np.log(marginals) + peaks).sum(axis=0) + _LOG_ODDS - np.log(len(_STRENGTHS))
+    total = np.logaddexp.reduce(log_odds)
+    if total < 0:
+        return None
+    chances = np.exp(log_odds - np.logaddexp(total, 0))
+    return ((joint * _GAINS).sum(axis=2) / marginals * chances).sum(axis=1)
+
+
+@functools.cache
+def _priors() -> Floats:
+    """The chance of each of _GAINS at each strength. The half in the powers allows for spacing."""
+    densities = _GAINS ** (_CONCENTRATION * _STRENGTHS - 0.5)
+    densities *= (1 - _GAINS) ** (_CONCENTRATION * (1 - _STRENGTHS) - 0.5)
+    return densities / densities.sum(axis=1, keepdims=True)
+
+
+@functools.cache
+def _band_edges(harmonics: int) -> Ints:
+    edges = [1]
+    width = float(_FIRST_BAND)
+    while edges[-1] < harmonics:
+        edges.append(min(edges[-1] + round(width), harmonics))
+        width *= _BAND_GROWTH
+    return np.array(edges)
