@@ -108,13 +108,55 @@ def test_the_day_of_the_month():
 
 @pytest.mark.parametrize("freq", ["D", "W"])
 @pytest.mark.parametrize("kind", [np.asarray, np.cumsum])
-def test_noise_and_walks_have_no_year_or_month(freq, kind):
-    stamps = pd.date_range("2020-01-01", "2022-12-31", freq=freq)
-    for seed in range(8):
-        y = pd.Series(kind(np.random.default_rng(seed).normal(size=len(stamps))), stamps)
-        assert not any(
-            "time of year" in note or "month" in note for note in fc.Auto().fit(y).explain().notes
-        )
+@pytest.mark.parametrize("end", ["2021-04-30", "2022-12-31"])
+def test_a_year_or_month_seen_in_noise_and_walks_costs_little(freq, kind, end):
+    stamps = pd.date_range("2020-01-01", end, freq=freq)
+    h = 20
+    dated = []
+    plain = []
+    for seed in range(20):
+        y = kind(np.random.default_rng(seed).normal(size=len(stamps) + h))
+        dated.append(fc.Auto().fit(pd.Series(y[:-h], stamps)).predict(h) - y[-h:])
+        plain.append(fc.Auto().fit(y[:-h]).predict(h) - y[-h:])
+    assert np.abs(dated).mean() < 1.06 * np.abs(plain).mean()
+
+
+@pytest.mark.parametrize("freq", ["D", "W-FRI"])
+def test_one_year_and_a_bit_shows_a_peak_that_was_seen_once(freq):
+    stamps = pd.date_range("2022-02-01", "2024-01-15", freq=freq)
+    is_peak = (stamps.month == 12) & (stamps.day >= 4) & (stamps.day <= 24)
+    truth = (100 + 30 * np.sin(2 * np.pi * stamps.dayofyear / 365.25)) * np.where(is_peak, 2, 1)
+    h = np.sum(stamps >= "2023-06-01")
+    missed = errors(fc.Auto(), truth, stamps, h)
+    assert missed.mean() < 8
+    assert np.median(missed[is_peak[-h:]]) < 25
+
+
+def test_a_step_that_was_seen_once_is_no_season():
+    stamps = pd.date_range("2022-01-07", periods=70 + 40, freq="W-FRI")
+    truth = np.where(np.arange(len(stamps)) < 40, 100.0, 150.0)
+    assert errors(fc.Auto(), truth, stamps, 40).mean() < 12
+
+
+def test_a_faint_year_is_used_in_part():
+    stamps = pd.date_range("2021-01-01", periods=105 + 52, freq="W-FRI")
+    wave = 3 * np.sin(2 * np.pi * stamps.dayofyear.to_numpy() / 365.25)
+    shares = []
+    for seed in range(20):
+        forecasts = fc.Auto().fit(noisy(100 + wave, stamps, 4, seed)[:-52]).predict(52)
+        shares.append(np.polyfit(wave[-52:], forecasts, 1)[0])
+    assert 0.4 < np.median(shares) < 1
+
+
+def test_bands_allow_for_the_noise_that_one_year_passes_on():
+    stamps = pd.date_range("2022-01-07", periods=68 + 30, freq="W-FRI")
+    truth = 100 + 10 * np.random.default_rng(99).normal(size=52)[np.arange(len(stamps)) % 52]
+    covered = []
+    for seed in range(20):
+        y = noisy(truth, stamps, seed=seed)
+        lower, upper = fc.Auto().fit(y[:-30]).predict_interval(30, level=80)
+        covered.append((lower <= y[-30:]) & (y[-30:] <= upper))
+    assert 0.7 < np.mean(covered) < 0.97
 
 
 @pytest.mark.parametrize("offset", [0, -300])
