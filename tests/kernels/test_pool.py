@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import trim_mean
 
 from fuzzycast.core import Donors, History
-from fuzzycast.models.auto._members import Analogue, Damped, Drifting, View, _Row, tabulate
+from fuzzycast.models.auto._members import Analogue, Damped, Drifting, Fading, View, _Row, tabulate
 from fuzzycast.models.auto._running import Series, one_rule_forecasts
 from fuzzycast.models.auto._weights import shares
 from fuzzycast_kernels.ensemble import pool, table
@@ -27,6 +27,8 @@ def standardised_twin(member, z, h):
     """The reference forecast of a member, from a series that is in its view already."""
     if isinstance(member, Drifting):
         return reference.drifting(z, h, member.drift)
+    if isinstance(member, Fading):
+        return reference.fading(z, h, member.memory)
     if isinstance(member, Damped):
         return reference.damped(z, h, member.damping)
     return reference.analogues(
@@ -84,6 +86,7 @@ def test_members_match_reference(seed, view, window, center, intercept):
         Analogue(view, neighbors=40, ridge=0.1, **shared),
         Analogue(view, neighbors=400, ridge=30.0, **shared),
         Drifting(view, drift=0.5),
+        Fading(view, memory=window),
         Damped(view, damping=0.9),
     ]
     rows = np.array([member.row() for member in members], float)

@@ -139,6 +139,12 @@ def drifting(z, h, share):
     return _average(runs, len(z))
 
 
+def fading(z, h, memory):
+    """A mean with weights that fall geometrically with age."""
+    ages = np.arange(len(z))[::-1]
+    return np.full(h, np.average(z, weights=(1 - 1 / memory) ** ages))
+
+
 def damped(z, h, damping):
     """Holt's method with a damped trend."""
     opening_slope, level = np.polyfit(range(1, OPENING + 1), z[:OPENING], deg=1)

@@ -49,7 +49,11 @@ def _extrapolate(z: Floats, length: int, member: Floats, scratch: Floats, out: F
             out[step] = z[0, length - lag + step % lag]
         return
 
-    if kind == DRIFTING:
+    if kind == DRIFTING and member[WINDOW] >= 1:
+        damping = 0.0
+        level = smoothing.fading_mean(z, length, member[WINDOW])
+        trend = 0.0
+    elif kind == DRIFTING:
         damping = 1.0
         level, trend = smoothing.drifting(z, length, member[PARAMETER], scratch)
     else:

@@ -79,6 +79,18 @@ def drifting(z: Floats, length: int, share: float, scratch: Floats) -> tuple[flo
 
 
 @inner
+def fading_mean(z: Floats, length: int, memory: float) -> float:
+    """The mean of the values, whose weights fall by one part in `memory` with each step of age."""
+    weighted = 0.0
+    weights = 0.0
+    kept = 1.0 - 1.0 / memory
+    for t in range(max(length - _MEMORY, 0), length):
+        weighted = kept * weighted + z[0, t]
+        weights = kept * weights + 1.0
+    return weighted / weights
+
+
+@inner
 def damped(z: Floats, length: int, damping: float, scratch: Floats) -> tuple[float, float]:
     """The level and the trend of Holt's method, whose trend shrinks by `damping` each step."""
     count = min(length, _MEMORY)

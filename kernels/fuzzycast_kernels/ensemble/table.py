@@ -3,8 +3,8 @@
 Saved models hold such tables, so no column and no code may change its number.
 """
 
-# The columns. The first four are zero unless the member is an analogue.
-WINDOW = 0
+# The columns. The first four belong to analogues, and are otherwise zero unless noted.
+WINDOW = 0  # on a smoothed level, a fixed memory in place of fitted constants and a drift
 CENTER = 1
 NEIGHBORS = 2
 INTERCEPT = 3  # the share of the intercept that is kept; one half keeps half the drift

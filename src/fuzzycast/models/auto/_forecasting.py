@@ -6,9 +6,10 @@ import numpy as np
 
 from fuzzycast_kernels.neurofuzzy.recurrence import guard_all
 
-from ..._checks import Flags, Floats
+from ..._checks import Floats
 from ...core import History, Learned, span_of
-from . import _borrowing, _effects, _outliers, _weights
+from . import _borrowing, _cleaning, _effects, _first_year, _lifetime, _weights
+from ._cleaning import Cleaned
 from ._features import LAGS
 from ._preparation import TINY
 from ._running import Series, member_forecasts
@@ -17,41 +18,57 @@ from ._running import Series, member_forecasts
 _MEMORY = 20_000  # the latest values that members see
 _MEMORY_CYCLES = 8  # of the longest season, if that is more
 
+_EXPLAINED = 0.5  # of the usual level; covariates explain a run of zeros if they restore more
+
 
 class Pooled(NamedTuple):
     """A forecast of some steps, and its workings."""
 
-    y: Floats  # what the members model
-    observed: Flags | None  # which of those values are no estimates; None if all
+    clean: Cleaned  # what the members model
     seasons: tuple[int, ...]
-    effect: Floats  # of the covariates, on `y` and on the steps
+    effect: Floats  # of the covariates, on that and on the steps
     by_member: Floats  # (steps, members), as are the next two
     weights: Floats
     shares: Floats
     trial_errors: Floats
-    own: Floats  # the forecasts of `y`
-    forecasts: Floats  # and with the effect
+    own: Floats  # the members' forecasts, combined
+    forecasts: Floats  # and with the effect and any bulk orders
+    is_held: bool  # whether a late surge was kept from going on
+    stopped_for: int  # the zeros since the series stopped, if it has
+
+    @property
+    def y(self) -> Floats:
+        return self.clean.series.y
 
 
 def forecast(history: History, learned: Learned, h: int, lender: History | None) -> Pooled:
     """`lender` is the history as the panel knows it, if there are other series to borrow from."""
-    y, effect = modelled(history, learned, h)
-    series = as_series(history, y)
+    clean, effect = modelled(history, learned, h)
+    series = clean.series
+    y = series.y
+    seasons = tuple(learned["seasons"].tolist())
     by_member, weights = _by_member(series, learned, h)
     shares = _weights.shares(by_member, weights)
-    own = (by_member * shares).sum(axis=1)
+    years = learned.get("years", _first_year.NO_YEARS)  # format version 1 has none
+    combined = (by_member * shares).sum(axis=1)
+    own = _first_year.held(combined, clean.unrepaired, years)
+    is_held = own is not combined
     if lender is not None:
         own = _borrowing.moved(own, lender, y, learned)
-    forecasts = _bounded(own + effect[-h:], history.y[-len(y) :])
+    given = history.y[-len(y) :]
+    forecasts = _bounded(own + effect[-h:], given)
+    if clean.orders is not None:
+        forecasts += clean.orders.mean
+    stopped_for = _stopped_for(given, clean.unrepaired, seasons)
+    if stopped_for:
+        forecasts[:] = 0
 
     # So long a forecast leaves out past-only covariates, but its first steps can use them.
     if h > LAGS and _effects.uses_the_past(history, learned):
         forecasts[:LAGS] = forecast(history, learned, LAGS, lender).forecasts
-    seasons = tuple(learned["seasons"].tolist())
     trial_errors = learned.get("trial_errors", _weights.NO_TRIALS)  # format version 1 has none
     return Pooled(
-        y,
-        series.observed,
+        clean,
         seasons,
         effect,
         by_member,
@@ -60,7 +77,21 @@ def forecast(history: History, learned: Learned, h: int, lender: History | None)
         trial_errors,
         own,
         forecasts,
+        is_held,
+        stopped_for,
     )
+
+
+def notes(pooled: Pooled, history: History) -> list[str]:
+    """What was done to the series and to the members' forecasts, in words."""
+    if pooled.stopped_for:
+        return [f"The series stopped {pooled.stopped_for} steps ago, so the forecast is zero."]
+    lines = _cleaning.notes(pooled.clean)
+    if unborn := _lifetime.start(history.y[-memory(pooled.seasons) :]):
+        lines.append(f"Zeros left out, from before the series began: {unborn}.")
+    if pooled.is_held:
+        lines.append("The late surge may be a season, so the forecast goes no further than it did.")
+    return lines
 
 
 def as_series(history: History, latest: Floats) -> Series:
@@ -79,16 +110,25 @@ def without_effect(
 ) -> tuple[Floats, Floats]:
     """The latest values less the covariates' effect, and that effect on them and `h` steps more."""
     first = max(history.size - memory(seasons), 0)
+    first += _lifetime.start(history.y[first:])
     y = history.y[first:]
     effect = _effects.effect(history, effects, first, h)
     return y - effect[: len(y)], effect
 
 
-def modelled(history: History, learned: Learned, h: int) -> tuple[Floats, Floats]:
+def modelled(history: History, learned: Learned, h: int) -> tuple[Cleaned, Floats]:
     """What the members model, and the covariates' effect on it and on the `h` steps after."""
     seasons = tuple(learned["seasons"].tolist())
     y, effect = without_effect(history, learned, seasons, h)
-    return _outliers.mended(y, float(learned["spike_limit"]), seasons), effect
+    return _cleaning.cleaned(as_series(history, y), float(learned["spike_limit"]), seasons), effect
+
+
+def _stopped_for(given: Floats, unexplained: Floats, seasons: tuple[int, ...]) -> int:
+    """The zeros since the series stopped, unless a covariate such as a closure explains them."""
+    idle = _lifetime.stopped_for(given, seasons)
+    if idle and abs(unexplained[-idle:].mean()) > _EXPLAINED * abs(given[:-idle].mean()):
+        return 0
+    return idle
 
 
 def _by_member(series: Series, learned: Learned, h: int) -> tuple[Floats, Floats]:

@@ -78,6 +78,17 @@ class Drifting:
 
 
 @dataclass(frozen=True)
+class Fading:
+    """A smoothed level that forgets at a set pace, one part in `memory` each step."""
+
+    view: View
+    memory: int
+
+    def row(self) -> _Row:
+        return _Row(kind=table.DRIFTING, window=self.memory, **self.view._asdict())
+
+
+@dataclass(frozen=True)
 class Damped:
     """A smoothed level and trend. The trend shrinks by the factor `damping` each step."""
 
@@ -99,7 +110,7 @@ class Repeating:
 
 
 # Each member of a pool, with its prior weight.
-Priors = dict[Analogue | Drifting | Damped | Repeating, float]
+Priors = dict[Analogue | Drifting | Fading | Damped | Repeating, float]
 
 
 def tabulate(priors: Priors) -> tuple[Floats, Floats]:

@@ -1,7 +1,7 @@
 """The Auto model."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,12 @@ from ... import _checks
 from ..._checks import Floats
 from ...core import Explanation, History, Learned, Model, State, limited, setting
 from . import (
+    _cleaning,
     _effects,
+    _first_year,
     _forecasting,
+    _lifetime,
     _members,
-    _outliers,
     _preparation,
     _selection,
     _spread,
@@ -22,6 +24,8 @@ from . import (
     _weights,
     _wording,
 )
+from ._almanac import has_year
+from ._cleaning import Cleaned
 from ._forecasting import Pooled
 from ._preparation import TINY
 from ._running import member_forecasts
@@ -60,6 +64,32 @@ def _as_tuple(periods: int | Sequence[int] | None) -> tuple[int, ...]:
     if isinstance(periods, int):
         return (periods,)
     return tuple(periods)
+
+
+class _Prepared(NamedTuple):
+    """What is learned before the members are chosen, and the series on its way to them."""
+
+    learned: Learned
+    undated: Undated
+    y: Floats  # the latest values, without the effects of the calendar and the covariates
+    clean: Cleaned
+
+
+def _tidied(history: History, prepared: _Prepared) -> History | None:
+    """The history without the breaks and bulk orders that would pass for a time of year, if any."""
+    _, undated, y, clean = prepared
+    if history.dates is None or not has_year(history.dates):
+        return None
+    if not clean.breaks and clean.orders is None:
+        return None
+    values = undated.history.y.copy()
+    values[-len(y) :] += clean.series.y - y
+    values = undated.dated_values(values)
+
+    own = history.columns(slice(history.start, history.stop))
+    buffer = own.buffer.copy()
+    buffer[0] = np.where(np.isnan(values), history.y, values)
+    return own._replace(buffer=buffer)
 
 
 class Auto(Model):
@@ -110,33 +140,42 @@ class Auto(Model):
         if self.season_length is not None:
             return tuple(period for period in _as_tuple(self.season_length) if 1 < period <= len(y))
         hints = likely if self.season_hints is None else _as_tuple(self.season_hints)
-        return _preparation.detect_seasons(y[-_forecasting.memory(hints) :], hints)
+        y = y[-_forecasting.memory(hints) :]
+        return _preparation.detect_seasons(y[_lifetime.start(y) :], hints)
 
     def _learn(self, history: History) -> Learned:
         self._require_within_bounds(history)
-        timing = _timing.learn(history, given=_as_tuple(self.season_length))
-        history = _timing.undated(history, timing, h=0).history
+        given = _as_tuple(self.season_length)
+        prepared = self._prepared(history, _timing.learn(history, given))
+        if (tidied := _tidied(history, prepared)) is not None:
+            prepared = self._prepared(history, _timing.learn(tidied, given))
+
+        series = prepared.clean.series
+        seasons = tuple(prepared.learned["seasons"].tolist())
+        character = _preparation.character(series.y, seasons)
+        members, priors = _selection.choose(series.y, seasons, character)
+        return {
+            **prepared.learned,
+            "years": _first_year.NO_YEARS if given == (1,) else _first_year.possible_years(history),
+            "members": members,
+            **_weights.learn(series, members, priors, seasons, character),
+        }
+
+    def _prepared(self, history: History, timing: Learned) -> _Prepared:
+        undated = _timing.undated(history, timing, h=0)
+        history = undated.history
         seasons = self._seasons(history.y, _timing.likely_seasons(history, timing))
         effects = _effects.learn(history, seasons)
         y, _ = _forecasting.without_effect(history, effects, seasons, h=0)
-
-        # The spikes of an intermittent series are all that it has, so they stay.
-        intermittent = _preparation.is_intermittent(y, seasons)
-        spike_limit = np.inf if intermittent else _outliers.spike_limit(y)
-        y = _outliers.mended(y, spike_limit, seasons)
-
-        character = _preparation.character(y, seasons)
-        members, priors = _selection.choose(y, seasons, character)
-        return {
+        spike_limit = _cleaning.spike_limit(y, seasons)
+        learned = {
             **timing,
             "seasons": np.array(seasons, np.int64),
             **effects,
             "spike_limit": np.array(spike_limit),
-            "members": members,
-            **_weights.learn(
-                _forecasting.as_series(history, y), members, priors, seasons, character
-            ),
         }
+        clean = _cleaning.cleaned(_forecasting.as_series(history, y), spike_limit, seasons)
+        return _Prepared(learned, undated, y, clean)
 
     def _absorb(self, history: History, learned: Learned, count: int) -> Learned:
         self._require_within_bounds(history.between(history.stop - count, history.stop))
@@ -158,11 +197,7 @@ class Auto(Model):
         self, history: History, learned: Learned, h: int, probabilities: tuple[float, ...]
     ) -> tuple[Floats, Floats]:
         undated, pooled = self._pooled(history, learned, h)
-        y = undated.history.y
-        if _spread.is_intermittent(y, pooled.seasons):
-            quantiles = _spread.of_orders(y, pooled.forecasts, probabilities)
-        else:
-            quantiles = _spread.around(pooled, probabilities, undated.inflation)
+        quantiles = _spread.quantiles(pooled, undated.history.y, probabilities, undated.inflation)
         quantiles = limited(undated.dated_forecasts(quantiles), history.y)
         forecasts = undated.dated_forecasts(pooled.forecasts)
         return self._within_bounds(forecasts), self._within_bounds(quantiles)
@@ -190,7 +225,8 @@ class Auto(Model):
         return self._within_bounds(values)
 
     def _in_sample_undated(self, history: History, learned: Learned) -> Floats:
-        y, effect = _forecasting.modelled(history, learned, h=0)
+        clean, effect = _forecasting.modelled(history, learned, h=0)
+        y = clean.unrepaired  # each value is forecast at the level of its own time
         out = np.full(history.size, np.nan)
         origins = np.arange(max(len(y) - _FITTED, _weights.MIN_LENGTH), len(y))
         if len(origins) == 0:
@@ -204,6 +240,8 @@ class Auto(Model):
         first_step_weights = learned["weights"][0]
         shares = _weights.shares(by_member, (first_step_weights + TINY) * reached)
         forecasts = (by_member * shares).sum(axis=1) + effect[origins]
+        if clean.orders is not None:
+            forecasts += clean.orders.mean
         if history.y.min() >= 0:
             forecasts = forecasts.clip(min=0)
         out[-len(origins) :] = forecasts
@@ -219,6 +257,7 @@ class Auto(Model):
         _checks.layout(learned, members=(len(members), table.COLUMNS), spike_limit=())
         if len(seasons):
             _checks.indices("seasons", seasons, 1, history.size + 1)
+        _first_year.verify(learned.get("years", _first_year.NO_YEARS))
         _members.verify(members, history.size)
         _effects.verify(history, learned)
         _weights.verify(learned)
@@ -226,12 +265,10 @@ class Auto(Model):
     def _explain(self, state: State, forecasts: Floats, explanation: Explanation) -> None:
         given, learned, names = state
         undated, pooled = self._pooled(given, learned, len(forecasts))
-        history = undated.history
         h = undated.h
-        y = pooled.y
         effect = pooled.effect
         explanation.members = _wording.members(
-            _forecasting.as_series(history, y),
+            pooled.clean.series,
             learned,
             h,
             target=names[0],
@@ -243,11 +280,7 @@ class Auto(Model):
         seasons = _wording.listed([str(period) for period in explanation.seasons])
         explanation.notes.append(f"Seasons: {seasons}.")
         explanation.notes += _timing.notes(undated, learned)
-
-        unmended = history.y[-len(y) :] - effect[:-h]
-        outliers = np.count_nonzero(y != unmended)
-        if outliers:
-            explanation.notes.append(f"Outliers replaced by the values beside them: {outliers}.")
+        explanation.notes += _forecasting.notes(pooled, undated.history)
 
         if len(names) > 1:
             used = _wording.listed([names[row] for row in learned["effect_rows"]])

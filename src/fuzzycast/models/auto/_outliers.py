@@ -9,19 +9,30 @@ _NO_NOISE = 1e-6  # a typical change under this share of the range means that mo
 
 # These are tuned.
 _SPIKE = 7.0  # robust deviations of the changes, by which an outlier sticks out
-_FEWEST_VALUES = 12  # that show what a typical change is
+FEWEST_VALUES = 12  # that show what a typical change is
 _ECHO_RATIO = 3  # a spike is seasonal unless it is this many times as high as those a season away
 _PRECEDENTS = 2  # earlier outliers, without which the last value is trusted
 _MOST_OUTLIERS = 0.1  # of the values; more are a feature of the series
 
 
+def median(values: Floats) -> float:
+    """NumPy's own takes several times as long on a short series."""
+    ordered = np.sort(values)
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
+
+
+def typical(errors: Floats) -> float:
+    """The deviation of errors about zero, which a few large ones do not move."""
+    return _NORMAL_SCALE * median(np.abs(errors))
+
+
 def spike_limit(y: Floats) -> float:
     """How far a lone value must stick out to be an outlier; infinite if none can be told."""
-    if len(y) < _FEWEST_VALUES:
+    if len(y) < FEWEST_VALUES:
         return np.inf
-    typical_change = _NORMAL_SCALE * np.median(np.abs(np.diff(y)))
+    typical_change = typical(np.diff(y))
     if typical_change > _NO_NOISE * np.ptp(y):
-        return _SPIKE * float(typical_change)
+        return _SPIKE * typical_change
     return np.inf
 
 

@@ -4,18 +4,25 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ..._checks import Floats
+from ..._checks import Flags, Floats
 from ...ops.internal import seasons as season_tests
 from . import _outliers
 
 TINY = 1e-300  # keeps a divisor or a weight above zero, and changes no other number
 _MOST_SEASONS = 2  # that members can take
+_LEAST_FOR_LOGS = 1e-3  # of the mean; the log of a smaller value would be an outlier
 
-# A series is intermittent if it has many zeros, and no season says where they fall. Both are tuned.
+# A series is intermittent if it has many zeros, and no season says where they fall. Without a season,
+# fewer are enough if they are scattered. Both are tuned.
 _MANY_ZEROS = 0.3  # of the values
-_IRREGULAR_ZEROS = (
-    0.15  # of the values are zero where the one a season before is not, or vice versa
-)
+_IRREGULAR_ZEROS = 0.15  # of the values differ in being zero from the one a season or a step before
+
+_JUMP = 3.5  # robust deviations of the changes, beyond which one may be a break; tuned
+
+# A running total is known by these, which are tuned.
+_FEWEST_TOTALS = 8
+_ONE_STEP = 0.5  # of its rise; a series that made more in one step has shifted its level
+_CORRECTIONS = 0.08  # of its rise, the most that all its falls add up to
 
 # A series is a walk if its changes pass three tests of having no autocorrelation. The limits lie far
 # out in the tails, so that a true walk seldom fails.
@@ -33,6 +40,7 @@ class Character(Enum):
     """The sorts of series that get members of their own."""
 
     INTERMITTENT = auto()
+    CUMULATIVE = auto()
     WALK = auto()
     OTHER = auto()
 
@@ -44,6 +52,8 @@ def detect_seasons(y: Floats, hints: tuple[int, ...]) -> tuple[int, ...]:
     versions = [mended]
     if mended is not y:
         versions.append(y)  # the spikes may be the season
+    if (smoothed := _without_jumps(mended)) is not mended:
+        versions.append(smoothed)  # a break may hide it
 
     for version in versions:
         if seasons := season_tests.seasons_among(version, likely):
@@ -57,13 +67,40 @@ def detect_seasons(y: Floats, hints: tuple[int, ...]) -> tuple[int, ...]:
     return ()
 
 
+def _without_jumps(y: Floats) -> Floats:
+    """The series with its largest changes cut down; `y` itself if none stands out."""
+    log = allows_logs(y)
+    changes = np.diff(np.log(y) if log else y)
+    usual = _outliers.typical(changes)
+    is_jump = np.abs(changes) > _JUMP * usual
+    if not usual or not is_jump.any():
+        return y
+    return np.append(0, np.where(is_jump, 0, changes).cumsum())
+
+
 def character(y: Floats, seasons: tuple[int, ...]) -> Character:
     """The sort of a series. One with a season is never a walk."""
-    if is_intermittent(y, seasons):
+    if is_intermittent(y, seasons) and y.any():  # zeros alone may yet become anything
         return Character.INTERMITTENT
+    if is_cumulative(y):
+        return Character.CUMULATIVE
     if not seasons and _is_walk(y):
         return Character.WALK
     return Character.OTHER
+
+
+def allows_logs(y: Floats) -> bool:
+    return bool(y.min() > _LEAST_FOR_LOGS * y.mean() > 0)
+
+
+def is_cumulative(y: Floats) -> bool:
+    """Whether the series is a running total: it rises, and falls only by small corrections."""
+    if len(y) < _FEWEST_TOTALS or y[-1] <= y[0]:
+        return False
+    changes = np.diff(y)
+    rise = y[-1] - y[0]
+    falls = -np.minimum(changes, 0).sum()
+    return bool(falls <= _CORRECTIONS * rise and changes.max() < _ONE_STEP * rise)
 
 
 def is_intermittent(y: Floats, seasons: tuple[int, ...]) -> bool:
@@ -71,13 +108,15 @@ def is_intermittent(y: Floats, seasons: tuple[int, ...]) -> bool:
     if y.min() != 0:
         return False
     is_zero = y == 0
-    if is_zero.mean() <= _MANY_ZEROS:
-        return False
-    if not seasons:
-        return True
-    period = seasons[0]
-    breaks_pattern = is_zero[period:] != is_zero[:-period]
-    return bool(breaks_pattern.mean() > _IRREGULAR_ZEROS)
+    has_many = bool(is_zero.mean() > _MANY_ZEROS)
+    if seasons:
+        return has_many and _are_irregular(is_zero, seasons[0])
+    return has_many or _are_irregular(is_zero, period=1)
+
+
+def _are_irregular(is_zero: Flags, period: int) -> bool:
+    breaks_pattern = int(np.count_nonzero(is_zero[period:] != is_zero[:-period]))
+    return breaks_pattern > _IRREGULAR_ZEROS * max(len(is_zero) - period, 0)
 
 
 def _is_walk(y: Floats) -> bool:

@@ -4,6 +4,7 @@ The members came from a greedy selection among about 3,000 candidates. Their set
 and the constants here are all tuned.
 """
 
+import math
 from dataclasses import replace
 from enum import Enum, auto
 from functools import lru_cache
@@ -11,19 +12,32 @@ from functools import lru_cache
 from fuzzycast_kernels.ensemble.table import DIFFERENCES, INDICES, LAST, MEAN, NONE
 
 from ..._checks import Floats
-from ._members import LONGEST_WINDOW, Analogue, Damped, Drifting, Priors, Repeating, View, tabulate
-from ._preparation import Character
+from ._members import (
+    LONGEST_WINDOW,
+    Analogue,
+    Damped,
+    Drifting,
+    Fading,
+    Priors,
+    Repeating,
+    View,
+    tabulate,
+)
+from ._preparation import Character, allows_logs
 
 _TINY_LENGTH = 8  # a series with fewer values gets no regressions
 _LONG_LENGTH = 150  # values that a series needs to have repeated itself
 _LONG_CYCLES = 20  # and the cycles of its shortest season
-_LEAST_FOR_LOGS = 1e-3  # of the mean; the log of a smaller value would be an outlier
 
 # Windows follow the season, if it is long enough to have a shape. Otherwise these stand in.
 _SHORTEST_CYCLE = 4
 _DEFAULT_CYCLE = 8
 _CYCLES_IN_SPAN = 7  # like the days of a week
 _DEFAULT_SPAN = _CYCLES_IN_SPAN * _DEFAULT_CYCLE
+
+# The memory of an intermittent rate. Its few orders are too noisy to fit one to.
+_MEMORY_SHARE = 0.3  # of the series
+_LONGEST_MEMORY = 100
 
 _FALLBACK_PRIOR = 0.2
 _CALM_DISCOUNT = 0.3  # on the priors of the calm members, for a long series with a season
@@ -47,13 +61,15 @@ def choose(y: Floats, seasons: tuple[int, ...], character: Character) -> tuple[F
         length = _Length.LONG
     else:
         length = _Length.MODERATE
-    log = bool(y.min() > _LEAST_FOR_LOGS * y.mean())
-    return _table(log, seasons, length, character)
+    memory = 0
+    if character is Character.INTERMITTENT:
+        memory = min(math.ceil(_MEMORY_SHARE * len(y)), _LONGEST_MEMORY)
+    return _table(allows_logs(y), seasons, length, character, memory)
 
 
 @lru_cache(maxsize=256)  # the series of a panel mostly share a few tables
 def _table(
-    log: bool, seasons: tuple[int, ...], length: _Length, character: Character
+    log: bool, seasons: tuple[int, ...], length: _Length, character: Character, memory: int
 ) -> tuple[Floats, Floats]:
     """A member that is named twice, as happens when two views coincide, has its later prior."""
     short = seasons[0] if seasons else 1
@@ -63,7 +79,9 @@ def _table(
     if length is _Length.TINY:
         priors = fallbacks | _tiny()
     elif character is Character.INTERMITTENT:
-        priors = _intermittent(short, long)
+        priors = _intermittent(short, long, length, memory)
+    elif character is Character.CUMULATIVE:
+        priors = _cumulative(log, short)
     elif character is Character.WALK:
         priors = fallbacks | _walk(log)
     elif length is _Length.MODERATE:
@@ -114,13 +132,26 @@ def _tiny() -> Priors:
     }
 
 
-def _intermittent(short: int, long: int) -> Priors:
-    """For a series with many zeros: a smoothed rate, and one rule."""
+def _intermittent(short: int, long: int, length: _Length, memory: int) -> Priors:
+    """For a series with many zeros: its recent rate and, if it is long, members that adapt."""
     adjusted = View(log=False, treatment=INDICES, period=long)
-    cycle = max(short, _SHORTEST_CYCLE)
+    priors: Priors = {Fading(adjusted, memory): 3.0}
+    if length is _Length.LONG:
+        cycle = max(short, _SHORTEST_CYCLE)
+        priors[Drifting(adjusted, drift=0.0)] = 2.0
+        priors[Analogue(_RAW, window=2 * cycle, center=NONE, neighbors=400, ridge=30)] = 1.0
+    return priors
+
+
+def _cumulative(log: bool, period: int) -> Priors:
+    """For a series that hardly ever falls: its recent growth, kept up or slowly fading."""
+    adjusted = View(log, treatment=INDICES, period=period)
+    raw_adjusted = View(log=False, treatment=INDICES, period=period)
     return {
-        Drifting(adjusted, drift=0.0): 3.0,
-        Analogue(_RAW, window=2 * cycle, center=NONE, neighbors=400, ridge=30): 1.0,
+        Damped(raw_adjusted, damping=1.0): 2.0,
+        Damped(raw_adjusted, damping=0.97): 1.0,
+        Damped(adjusted, damping=0.97): 1.0,
+        Drifting(adjusted, drift=1.0): 0.5,
     }
 
 
@@ -144,31 +175,25 @@ def _calm(log: bool, period: int) -> Priors:
     raw_adjusted = View(log=False, treatment=INDICES, period=period)
     changes = View(log, treatment=DIFFERENCES, period=period)
 
-    # The windows. A member that sees the season needs a whole one, and some values before it.
     if period < _SHORTEST_CYCLE:
         base = _DEFAULT_CYCLE
-        shorter = _DEFAULT_SPAN
-        longer = _DEFAULT_SPAN
+        span = _DEFAULT_SPAN
     else:
         base = min(period, 12)
-        shorter = base
-        longer = period + 12 if period <= 24 else max(period + 4, _DEFAULT_SPAN)
+        span = base
     half = max(base // 2, _SHORTEST_CYCLE)
 
     priors: Priors = {
         Drifting(adjusted, drift=0.5): 2.0,
         Drifting(adjusted, drift=1.0): 1.0,
-        Drifting(raw_adjusted, drift=1.0): 0.3,
         Damped(raw_adjusted, damping=0.9): 1.0,
         Analogue(adjusted, window=1, center=NONE, neighbors=400, ridge=0.3): 0.5,
     }
     rules = [
         Analogue(adjusted, window=half, center=MEAN, neighbors=15, ridge=30, intercept=0.5),
-        Analogue(adjusted, window=base, center=MEAN, neighbors=400, ridge=300, intercept=0.5),
         Analogue(adjusted, window=base + 12, center=MEAN, neighbors=15, ridge=300, intercept=0.5),
         Analogue(adjusted, window=3, center=LAST, neighbors=400, ridge=3, intercept=0.5),
-        Analogue(plain, window=shorter, center=LAST, neighbors=400, ridge=30, intercept=0.5),
-        Analogue(plain, window=longer, center=MEAN, neighbors=40, ridge=30, intercept=0.5),
+        Analogue(plain, window=span, center=LAST, neighbors=400, ridge=30, intercept=0.5),
     ]
     if period > 1:
         rules.append(

@@ -30,6 +30,8 @@ _OUTPUT_RANGE = (-6.0, 4.0)  # wider than any that it was trained to give
 _RECENT_VALUES = 36  # that show whether demand is intermittent now
 _RECENT_CYCLES = 4
 _RECENT_ORDERS = 40
+_OBSOLESCENCE = 3  # steps without an order that are added to the record, as demand dies out; tuned
+_HIGHEST_ORDINARY = 0.999  # the quantile of the usual demand, above which bulk orders begin
 _ROUNDING = 1e-9  # of a probability, which must not decide on which side of a jump it falls
 
 
@@ -59,7 +61,7 @@ def read_signs(pooled: Pooled) -> tuple[Floats, Floats]:
     """The base of each step, and its signs."""
     y = pooled.y
     period = min((period for period in pooled.seasons if 2 * period <= len(y)), default=1)
-    y = np.ascontiguousarray(_without_holes(y, pooled.observed, period))
+    y = np.ascontiguousarray(_without_holes(y, pooled.clean.series.observed, period))
     by_member = np.ascontiguousarray(pooled.by_member)
     weights = np.ascontiguousarray(pooled.weights)
     return signs.read(y, period, pooled.own, by_member, weights, pooled.trial_errors)
@@ -81,23 +83,50 @@ def is_intermittent(y: Floats, seasons: tuple[int, ...]) -> bool:
     return _preparation.is_intermittent(recent, seasons[:1] if seasons[:1] < (len(recent),) else ())
 
 
-def around(pooled: Pooled, probabilities: tuple[float, ...], inflation: float) -> Floats:
-    """The (probabilities, steps) quantiles about the pool's forecasts."""
+def quantiles(
+    pooled: Pooled, y: Floats, probabilities: tuple[float, ...], inflation: float
+) -> Floats:
+    """The (probabilities, steps) quantiles of a forecast of `y`."""
+    if pooled.stopped_for:
+        return np.zeros((len(probabilities), len(pooled.forecasts)))
+    y = y[-len(pooled.y) :]
+    if is_intermittent(y, pooled.seasons):
+        return _of_orders(y, pooled.forecasts, probabilities)
+    orders = pooled.clean.orders
+    if orders is None:
+        return pooled.forecasts + _offsets(pooled, probabilities, inflation)
+
+    # The steps with a bulk order are the highest, so they take the top of the probabilities.
+    ordinary = 1 - orders.chance
+    among_ordinary = tuple(min(each / ordinary, _HIGHEST_ORDINARY) for each in probabilities)
+    offsets = _offsets(pooled, among_ordinary, inflation)
+    sizes = _sizes_at(probabilities, orders.sizes, np.array([orders.chance]))
+    return pooled.forecasts - orders.mean + np.maximum(offsets, np.where(sizes > 0, sizes, -np.inf))
+
+
+def _offsets(pooled: Pooled, probabilities: tuple[float, ...], inflation: float) -> Floats:
+    """How far the (probabilities, steps) quantiles lie from the median."""
     bases, readings = read_signs(pooled)
-    quantiles = standard_quantiles(_network().outputs(readings), _normal_quantiles(probabilities))
-    return pooled.forecasts + inflation * bases * quantiles
+    standard = standard_quantiles(_network().outputs(readings), _normal_quantiles(probabilities))
+    return inflation * bases * standard
 
 
-def of_orders(y: Floats, forecasts: Floats, probabilities: tuple[float, ...]) -> Floats:
-    """The same for intermittent demand, whose mean is the forecast."""
+def _of_orders(y: Floats, forecasts: Floats, probabilities: tuple[float, ...]) -> Floats:
+    """The quantiles of intermittent demand, whose mean is the forecast."""
     sizes = np.sort(y[y > 0][-_RECENT_ORDERS:])
     if not len(sizes):
         return np.zeros((len(probabilities), len(forecasts)))
     orders = forecasts / sizes.mean()
-    chance = orders.clip(_ROUNDING, 1)
-    among_orders = 1 - (1 - np.array(probabilities)[:, None]) / chance - _ROUNDING
+    survival = len(y) / (len(y) + _OBSOLESCENCE)
+    chances = orders.clip(_ROUNDING, 1) * survival
+    return _sizes_at(probabilities, sizes, chances) * np.maximum(orders, 1)
+
+
+def _sizes_at(probabilities: tuple[float, ...], sizes: Floats, chances: Floats) -> Floats:
+    """The (probabilities, chances) quantiles of what is one of the rising `sizes`, or else zero."""
+    among_orders = 1 - (1 - np.array(probabilities)[:, None]) / chances - _ROUNDING
     ranks = (among_orders * len(sizes)).clip(0, len(sizes) - 1).astype(np.int64)
-    return np.where(among_orders > 0, sizes[ranks] * np.maximum(orders, 1), 0.0)
+    return np.where(among_orders > 0, sizes[ranks], 0.0)
 
 
 @functools.cache

@@ -1,0 +1,186 @@
+"""Breaks: abrupt changes of level, and the history as it would have been without them.
+
+After a break a series either comes back or settles at a new level. The passage until then is
+replaced by the usual season, and the values before a new level are moved to it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._checks import Floats
+from . import _lifetime
+from ._outliers import median, typical
+from ._preparation import allows_logs
+
+# These are tuned.
+_FEWEST_VALUES = 20
+_FEWEST_CYCLES = 3  # that show a season apart from a break
+_READ_VALUES = 1200  # the latest, that are searched
+_READ_CYCLES = 12  # of the longest season, if that is more
+_SUSPECT = 4.0  # robust deviations of the changes over a season, without which there is no break
+_BREAK = 6.0  # robust deviations of the steps between neighbouring means
+_DEEP = 5.0  # of those deviations, or of the latest ones if larger, that the medians must move
+_LOCAL_WIDTHS = 8  # give the latest deviation, or two cycles do if that is more
+_SETTLED = 2.0  # of those deviations, within which a level has been reached
+_BETTER_PART = 0.5  # of a break: one step makes it, and a steady level strays by less
+_MOST_BREAKS = 3  # more are a feature of the series
+_LONGEST_PASSAGE = 0.35  # of the values
+_SLOPE_PARTS = 20  # without a season, the slope is read over one part in so many of the values
+_NO_NOISE = 1e-6  # of the range; the least deviation, so that rounding makes no break
+
+
+class Break(NamedTuple):
+    """The series left its level at `start`, and had settled by `end`."""
+
+    start: int
+    end: int
+    depth: float  # of the first step, in logs if the series allows them
+    shift: float  # of the level at which it settled, likewise; 0 if it came back
+
+
+class _Parts(NamedTuple):
+    """A series or its logs, as the sum of a regular pattern and a level."""
+
+    pattern: Floats  # the season and the usual slope
+    level: Floats
+    log: bool
+
+    def values(self, level: Floats | float, steps: slice) -> Floats:
+        x = self.pattern[steps] + level
+        return np.exp(x) if self.log else x
+
+
+def repaired(y: Floats, seasons: tuple[int, ...]) -> tuple[Floats, list[Break]]:
+    """The series without its breaks, and those. It is `y` itself if there are none."""
+    period = max((each for each in seasons if _FEWEST_CYCLES * each <= len(y)), default=1)
+    if len(y) < _FEWEST_VALUES or (seasons and period == 1):
+        return y, []
+    first = max(len(y) - max(_READ_VALUES, _READ_CYCLES * period), 0)
+    parts = _parts(y[first:], period)
+    if parts is None:
+        return y, []
+    width = _lifetime.lasting(len(y), seasons)
+    breaks = _find(parts.level, width, period)
+    if not breaks:
+        return y, []
+
+    lowest = 0.0 if y.min() >= 0 else -np.inf
+    y = y.copy()
+    for found in breaks:
+        _repair(y, first, parts, found, width, period)
+    y = y.clip(min=lowest)
+    return y, [each._replace(start=first + each.start, end=first + each.end) for each in breaks]
+
+
+def _parts(y: Floats, period: int) -> _Parts | None:
+    """Split the series by medians, which a break does not move. None if no change is unusual."""
+    log = allows_logs(y)
+    x = np.log(y) if log else y
+    changes = x[period:] - x[:-period]
+    growth = median(changes)
+    surprises = changes - growth
+    if np.abs(surprises).max() <= _SUSPECT * typical(surprises) + _NO_NOISE * np.ptp(x):
+        return None
+
+    times = np.arange(len(x), dtype=np.float64)
+    if period == 1:  # the median of noisy single changes is no guide to the slope
+        lag = len(x) // _SLOPE_PARTS + 1
+        pattern = median(x[lag:] - x[:-lag]) / lag * times
+        return _Parts(pattern, x - pattern, log)
+    pattern = growth / period * times
+    cycles = (x - pattern)[len(x) % period :].reshape(-1, period)
+    season = np.median(cycles, axis=0)
+    levels = np.median(cycles - season, axis=1, keepdims=True)
+    season = np.median(cycles - levels, axis=0)
+    pattern += season[np.arange(-len(x), 0) % period]
+    return _Parts(pattern, x - pattern, log)
+
+
+def _find(level: Floats, width: int, period: int) -> list[Break]:
+    """The breaks in order of time, or none if there are too many."""
+    sums = np.append(0, (level - level[-1]).cumsum())
+    means = (sums[width:] - sums[:-width]) / width + level[-1]  # of the values from each time on
+    steps = np.append(np.zeros(width), means[width:] - means[:-width])
+    deviation = max(typical(steps[width:]), _NO_NOISE * np.ptp(level))
+    suspects = np.flatnonzero(np.abs(steps) > _BREAK * deviation)
+
+    breaks: list[Break] = []
+    for _ in range(_MOST_BREAKS):
+        if len(suspects) == 0:
+            break
+        onset = int(suspects[0])
+        start = onset + int((steps[onset : onset + width] * np.sign(steps[onset])).argmax())
+        lately = steps[width : onset + 1][-max(_LOCAL_WIDTHS * width, 2 * period) :]
+        found = _follow(level, means, start, width, max(deviation, typical(lately)))
+        if found is not None and not _may_pass(found, breaks, len(level)):
+            breaks.append(found)
+        suspects = suspects[suspects >= (start if found is None else found.end) + width]
+    return [] if len(suspects) else breaks
+
+
+def _follow(level: Floats, means: Floats, start: int, width: int, deviation: float) -> Break | None:
+    """What became of a step at `start`; None if it was a spike or a slope, or has not settled."""
+    before = _level_before(level, start, width)
+    depth = median(level[start : start + width]) - before
+    if abs(depth) < _DEEP * deviation:
+        return None
+    tolerance = _SETTLED * deviation
+    longest = int(_LONGEST_PASSAGE * len(level))
+    distances = (means[start : start + longest] - before) * np.sign(depth)
+    own_distances = (level[start : start + len(distances)] - before) * np.sign(depth)
+    is_back = np.maximum(distances, own_distances) <= tolerance
+    if is_back.any():
+        return Break(start, start + int(is_back.argmax()), depth, shift=0.0)
+
+    margin = _BETTER_PART * distances.max()
+    if abs(level[-1] - means[-1]) > margin:  # it is on the move again
+        return None
+    if np.abs(distances - abs(depth)).max() < margin:
+        end = start
+        is_believed = (level[start] - level[start - 1]) / depth >= _BETTER_PART
+    else:
+        unsettled = np.flatnonzero(np.abs(means[start:] - means[-1]) > tolerance)
+        end = start + int(unsettled.max(initial=0)) + 1
+        is_believed = _BETTER_PART * (end - start) <= len(level) - end and end - start <= longest
+    if not is_believed:
+        return None
+    return Break(start, end, depth, shift=median(level[end : end + 2 * width]) - before)
+
+
+def _level_before(level: Floats, start: int, width: int) -> float:
+    return median(level[max(start - 2 * width, 0) : start])
+
+
+def _may_pass(found: Break, earlier: list[Break], length: int) -> bool:
+    """Whether a new level is like one that the series came back from, and has not outlasted it."""
+    return found.shift != 0 and any(
+        other.shift == 0
+        and _BETTER_PART < other.depth / found.depth < 1 / _BETTER_PART
+        and other.end - other.start >= length - found.start
+        for other in earlier
+    )
+
+
+def _repair(y: Floats, first: int, parts: _Parts, found: Break, width: int, period: int) -> None:
+    """Take one break out of `y`, whose values from `first` on are split into `parts`."""
+    start, end, _, shift = found
+    before = _level_before(parts.level, start, width)
+    y[first + start : first + end] = parts.values(before, slice(start, end))
+    if shift == 0:
+        return
+
+    # The season shows whether the shift multiplied the values or added to them.
+    since = slice(end, end + max(2 * width, period))
+    actual = parts.values(parts.level[since], since)
+    expected = parts.values(before, since)
+    added = median(actual - expected)
+    past = y[: first + end]
+    if past.min() >= 0 and actual.sum() > 0 and expected.sum() > 0:
+        factor = actual.sum() / expected.sum()
+        miss_if_added = np.abs(actual - expected - added).sum()
+        adds = period > 1 and miss_if_added < np.abs(actual - expected * factor).sum()
+        if not adds or past.min() + added <= 0:
+            past *= factor
+            return
+    past += added

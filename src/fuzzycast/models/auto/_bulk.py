@@ -1,0 +1,64 @@
+"""Bulk orders: spikes that come too often to be errors, at times that nothing foretells."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..._checks import Flags, Floats
+from . import _lifetime, _outliers
+
+# These are tuned.
+_CALM_SHARE = 0.35  # the quantile of the changes that is an ordinary one; each order spoils two
+_SPIKE = 14  # ordinary changes, by which an order sticks out
+_REACH = 5  # values on each side, whose median is the usual demand
+_LEAST_RATIO = 2  # of a step with an order to the usual demand
+_FEWEST = 3  # orders, which must also make up _LEAST_SHARE of the steps unless they are _MANY
+_LEAST_SHARE = 0.035
+_MANY = 7
+_MOST_ECHOES = 0.5  # of the orders follow another by a step or a season, if they come by chance
+_RECENT = 100  # orders, that give the rate and the sizes
+
+
+class Orders(NamedTuple):
+    """What bulk orders add to a step."""
+
+    chance: float
+    sizes: Floats  # in rising order
+
+    @property
+    def mean(self) -> float:
+        return self.chance * float(self.sizes.mean())
+
+
+def split(y: Floats, seasons: tuple[int, ...]) -> tuple[Floats, Orders | None]:
+    """The usual demand and the bulk orders; `y` itself and None if it has no such orders."""
+    if len(y) < _outliers.FEWEST_VALUES or y.min() < 0:
+        return y, None
+    if np.count_nonzero(y[1:] > _LEAST_RATIO * y[:-1]) < _FEWEST:
+        return y, None
+    limit = _SPIKE * np.sort(np.abs(np.diff(y)))[int(_CALM_SHARE * len(y))]
+    if np.ptp(y) <= limit:
+        return y, None
+
+    windows = sliding_window_view(np.pad(y, _REACH, "reflect"), 2 * _REACH + 1)
+    usual = np.sort(windows)[:, _REACH]
+    is_order = (y > usual + limit) & (y > _LEAST_RATIO * usual)
+    if not _recur_by_chance(is_order, seasons):
+        return y, None
+
+    times = np.flatnonzero(is_order)
+    first = times[-_RECENT - 1] + 1 if len(times) > _RECENT else 0
+    sizes = np.sort((y - usual)[times[-_RECENT:]])
+    return np.where(is_order, usual, y), Orders(len(sizes) / (len(y) - first), sizes)
+
+
+def _recur_by_chance(is_order: Flags, seasons: tuple[int, ...]) -> bool:
+    """Whether the spikes are frequent and still come, but neither in spells nor with a season."""
+    count = np.count_nonzero(is_order)
+    if count < min(max(_FEWEST, _LEAST_SHARE * len(is_order)), _MANY):
+        return False
+    for lag in (1, *seasons):
+        if np.count_nonzero(is_order[lag:] & is_order[:-lag]) >= _MOST_ECHOES * count:
+            return False
+    return not _lifetime.idle_at_end(is_order.astype(np.float64))

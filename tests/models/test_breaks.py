@@ -1,0 +1,213 @@
+"""Auto on series that shift, pause, start late, stop, surge, accumulate or get bulk orders."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import fuzzycast as fc
+
+SHAPES = {
+    "h": 1 + 0.4 * np.sin(2 * np.pi * np.arange(24) / 24),
+    "D": np.array([1, 1, 1, 1.05, 1.2, 1.4, 0.7]),
+    "W": 1 + 0.25 * np.sin(2 * np.pi * np.arange(52) / 52),
+    "MS": 1 + 0.25 * np.sin(2 * np.pi * np.arange(12) / 12),
+    "QS": np.array([0.8, 1, 1.3, 0.9]),
+    "B": np.ones(5),
+}
+LOCKDOWN = [0.4, 0.03, 0.05, 0.2, 0.35, 0.45, 0.5, 0.55, 0.6, 0.7, 0.8, 0.9]
+H = 12
+
+dated_or_not = pytest.mark.parametrize("is_dated", [True, False], ids=["dated", "plain"])
+
+
+def usual(freq, n, level=100):
+    """A regular pattern of `n` values, and the horizon after them."""
+    return level * np.resize(SHAPES[freq], n + H)
+
+
+def as_given(y, freq, is_dated=True):
+    return pd.Series(y, pd.date_range("2012-01-02", periods=len(y), freq=freq)) if is_dated else y
+
+
+def miss(model, truth):
+    """The mean error on the horizon, as a share of its level."""
+    return np.abs(model.predict(H) - truth[-H:]).mean() / np.abs(truth[-H:]).mean()
+
+
+def notes(model, h=1):
+    return " ".join(model.explain(h).notes)
+
+
+@dated_or_not
+@pytest.mark.parametrize(("factor", "added"), [(2, 0), (0.5, 0), (1, 80)])
+@pytest.mark.parametrize(
+    ("freq", "n", "ago"),
+    [("D", 400, 7), ("D", 120, 15), ("MS", 72, 5), ("QS", 40, 4), ("B", 200, 6)],
+)
+def test_a_recent_shift_is_followed(rng, freq, n, ago, factor, added, is_dated):
+    truth = usual(freq, n)
+    truth[n - ago :] = factor * truth[n - ago :] + added
+    y = as_given(truth[:n] * rng.normal(1, 0.02, n), freq, is_dated)
+    fitted = fc.Auto().fit(y)
+    updated = fc.Auto().fit(y[: -ago - 2]).update(y[-ago - 2 :])
+    assert miss(fitted, truth) < 0.04
+    assert miss(updated, truth) < 0.04
+    assert f"shifted {'down' if factor < 1 else 'up'} {ago} steps ago" in notes(updated)
+
+
+@pytest.mark.parametrize(("factor", "added"), [(2, 0), (1, 80), (1, -150)])
+def test_a_shift_of_hourly_data(rng, factor, added):
+    truth = usual("h", 1000)
+    truth[964:] = factor * truth[964:] + added
+    assert miss(fc.Auto().fit(truth[:1000] + rng.normal(size=1000)), truth) < 0.04
+
+
+def test_a_shift_without_noise_is_no_trend():
+    assert_allclose(fc.Auto().fit([10.0] * 60 + [25.0] * 5).predict(H), 25)
+
+
+def test_fitted_values_stay_at_the_level_of_their_time(rng):
+    y = np.repeat([100, 200], [150, 10]) + rng.normal(size=160)
+    assert_allclose(fc.Auto().fit(y).fitted()[50:150], 100, atol=3)
+
+
+def test_a_dip_like_a_longer_one_that_passed_is_no_new_level(rng):
+    y = 100 + rng.normal(size=300)
+    y[100:112] -= 50
+    y[-5:] -= 50
+    assert "shifted" not in notes(fc.Auto().fit(y))
+
+
+def test_ordinary_series_have_no_breaks(rng):
+    shocks = rng.normal(size=(30, 150))
+    for y in [*(100 + shocks), *(100 + shocks.cumsum(axis=1)), *(usual("MS", 138) + 3 * shocks)]:
+        assert len(fc.Auto().fit(y).explain().notes) == 1
+
+
+@pytest.mark.parametrize(
+    ("course", "after"),
+    [(LOCKDOWN, 1), (LOCKDOWN, 0.8), ([0, 0], 1), ([2.2, 2.2], 1)],
+    ids=["recovery", "partial recovery", "closure", "boom"],
+)
+@pytest.mark.parametrize(
+    ("freq", "n", "start", "length", "is_dated"),
+    [
+        ("MS", 98, 62, 12, True),
+        ("MS", 98, 62, 12, False),
+        ("MS", 60, 30, 10, True),
+        ("W", 260, 150, 30, True),
+        ("D", 300, 230, 40, False),
+    ],
+)
+def test_the_season_survives_a_disturbance(rng, freq, n, start, length, is_dated, course, after):
+    truth = usual(freq, n)
+    truth[start:] *= after
+    y = truth[:n] * rng.normal(1, 0.02, n)
+    y[start : start + length] *= np.interp(
+        np.linspace(0, 1, length), np.linspace(0, 1, len(course)), course
+    )
+    model = fc.Auto().fit(as_given(y, freq, is_dated))
+    assert miss(model, truth) < 0.06
+    assert "disturbance" in notes(model)
+
+
+@dated_or_not
+@pytest.mark.parametrize(
+    ("freq", "n", "ago"), [("MS", 48, 8), ("MS", 120, 4), ("D", 500, 21), ("h", 600, 72)]
+)
+def test_a_discontinued_product_stays_at_zero(rng, freq, n, ago, is_dated):
+    y = as_given(rng.poisson(usual(freq, n)[:n]) * (np.arange(n) < n - ago), freq, is_dated)
+    for model in (fc.Auto().fit(y), fc.Auto().fit(y[:-ago]).update(y[-ago:])):
+        assert_array_equal(model.predict(H), 0)
+        assert_array_equal(model.predict_quantiles(H), 0)
+        assert f"stopped {ago} steps ago" in notes(model)
+
+
+def test_a_product_that_pauses_every_winter_comes_back(rng):
+    y = rng.poisson(np.resize([50] * 7 + [0] * 5, 60))
+    assert fc.Auto(12).fit(y).predict(7).min() > 30
+
+
+def test_a_closure_that_a_covariate_explains_is_no_end(rng):
+    closed = np.zeros(200)
+    closed[[40, 41, 90, 91, 140, 141, 160, 161, 175, 176, *range(194, 200)]] = 1
+    model = fc.Auto().fit(rng.poisson(100 * (1 - closed)), known=closed)
+    assert_allclose(model.predict(3, known=np.zeros(3)), 100, rtol=0.2)
+
+
+@pytest.mark.parametrize("before", [20, 300])
+def test_zeros_before_a_launch_change_nothing(rng, before):
+    y = usual("D", 60)[:60] + rng.normal(size=60)
+    model = fc.Auto().fit(np.append(np.zeros(before), y))
+    assert_allclose(model.predict_quantiles(H), fc.Auto().fit(y).predict_quantiles(H))
+    assert f"before the series began: {before}" in notes(model)
+
+
+@dated_or_not
+@pytest.mark.parametrize("top", [3, 1.6, 0.35])
+@pytest.mark.parametrize(("freq", "n", "length"), [("MS", 12, 3), ("W", 52, 6), ("D", 365, 30)])
+def test_one_year_that_ends_on_a_surge_does_not_run_away(rng, freq, n, length, top, is_dated):
+    y = 100 * rng.normal(1, 0.02, n)
+    y[-length:] *= 1 + (top - 1) * np.linspace(0, 1, length + 1)[1:] ** 2
+    forecasts = fc.Auto().fit(as_given(y, freq, is_dated)).predict(H)
+    assert forecasts.max() <= 1.05 * y.max()
+    assert forecasts.min() >= 0.95 * y.min()
+
+
+def test_a_surge_goes_on_where_there_is_no_season():
+    y = [100, 101, 99, 100, 102, 99, 100, 101, 100, 120, 180, 300]
+    assert "may be a season" in notes(fc.Auto().fit(y), H)
+    assert fc.Auto(season_length=1).fit(y).predict(H).max() > 320
+
+
+def test_one_year_of_steady_growth_goes_on(rng):
+    y = 100 + 10 * np.arange(12) + rng.normal(size=12)
+    assert fc.Auto().fit(y).predict(6)[-1] > y[-1] + 40
+
+
+@pytest.mark.parametrize("rates", [(0, 5, 40), (0, 60, 10), (3, 30, 30)])
+def test_a_running_total_keeps_its_latest_rate(rng, rates):
+    y = rng.poisson(np.repeat(rates, [70, 50, 40])).cumsum()
+    growth = fc.Auto().fit(y).predict(20)[-1] - y[-1]
+    assert growth == pytest.approx(20 * rates[-1], rel=0.25)
+
+
+@dated_or_not
+@pytest.mark.parametrize(
+    ("freq", "n", "chance"),
+    [("D", 400, 0.05), ("D", 900, 0.03), ("h", 700, 0.15), ("MS", 96, 0.15)],
+)
+def test_bulk_orders_are_in_the_mean_but_not_the_median(rng, freq, n, chance, is_dated):
+    base = usual(freq, n, level=10)
+    orders = rng.uniform(150, 250, n) * (rng.random(n) < chance)
+    model = fc.Auto().fit(as_given(rng.poisson(base[:n]) + orders, freq, is_dated))
+    assert model.predict(H).mean() == pytest.approx(base[-H:].mean() + orders.mean(), rel=0.15)
+    median, highest = model.predict_quantiles(H, [0.5, 0.99]).mean(axis=0)
+    assert median == pytest.approx(base[-H:].mean(), rel=0.25)
+    assert highest > 150
+    assert "Bulk orders" in notes(model)
+
+
+def test_bulk_orders_that_have_ended_are_not_expected(rng):
+    y = rng.poisson(10, 400) + 200 * (rng.random(400) < 0.1) * (np.arange(400) < 150)
+    assert_allclose(fc.Auto().fit(y).predict(H), 10, atol=2)
+
+
+def test_a_weekly_order_stays_on_its_day(rng):
+    truth = np.resize([10, 10, 210, 10, 10, 10, 10], 210 + H)
+    assert miss(fc.Auto().fit(rng.poisson(truth[:210])), truth) < 0.1
+
+
+def test_one_late_order_does_not_become_the_rate():
+    y = np.zeros(30)
+    y[[2, 9, 13, 21, 28, 29]] = [1, 2, 1, 1, 3, 4]
+    model = fc.Auto().fit(y)
+    assert y.mean() < model.predict(1)[0] < 1.2
+    assert_array_equal(model.predict_quantiles(3, 0.5), 0)
+
+
+def test_a_few_scattered_zeros_give_whole_quantiles(rng):
+    model = fc.Auto().fit(rng.poisson(1.6, 100))
+    assert_allclose(model.predict(3), 1.6, atol=0.4)
+    assert_array_equal(model.predict_quantiles(3, 0.05), 0)
