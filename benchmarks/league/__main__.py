@@ -8,6 +8,7 @@ import argparse
 from statistics import fmean, geometric_mean
 
 from ..common import chosen, print_table
+from . import chaos
 from .scoring import run
 from .tasks import COMPETITIONS, COUNTS, DATED, all_tasks
 
@@ -84,9 +85,18 @@ def main():
     sections = {
         group: [t for t in tasks.values() if t.group == group] for group in (COMPETITIONS, DATED)
     }
-    sections |= {name: [task] for name, task in tasks.items()}
+    sections[chaos.CHAOS] = chaos.TASKS
+    sections |= {task.name: [task] for task in [*tasks.values(), *chaos.TASKS]}
     picked = {task.name: task for section in chosen(sections, arguments.names) for task in section}
-    print_table(HEADER, rows(list(picked.values()), arguments))
+
+    scaled = [task for task in picked.values() if task.name in tasks]
+    chaotic = [task for task in picked.values() if task.name not in tasks]
+    if scaled:
+        print_table(HEADER, rows(scaled, arguments))
+    if chaotic:
+        print("\nMedian sMAPE over the chaotic systems\n")
+        scores = (chaos.row(task, arguments.earlier, arguments.most_series) for task in chaotic)
+        print_table(chaos.HEADER, scores)
 
 
 if __name__ == "__main__":

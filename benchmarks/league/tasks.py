@@ -34,14 +34,19 @@ class Task(NamedTuple):
 
     def frame(self, earlier=0, most_series=None):
         """The series, less `earlier` test parts at their ends. Every so-manyth, if there are more."""
-        frame = pl.read_parquet(data.path(f"league/{self.name}.parquet"))
-        frame = frame.with_columns(pl.col("y").cast(pl.Float64))
-        if most_series is not None:
-            names = frame["unique_id"].unique(maintain_order=True)
-            kept = names.gather_every(-(-len(names) // most_series))
-            frame = frame.filter(pl.col("unique_id").is_in(kept.implode()))
-        rows_left = pl.int_range(pl.len()).reverse().over("unique_id")
-        return frame.filter(rows_left >= earlier * self.h * self.windows)
+        return read_frame(self.name, earlier * self.h * self.windows, most_series)
+
+
+def read_frame(name, dropped, most_series):
+    """A task's series, less the last `dropped` rows of each."""
+    frame = pl.read_parquet(data.path(f"league/{name}.parquet"))
+    frame = frame.with_columns(pl.col("y").cast(pl.Float64))
+    if most_series is not None:
+        names = frame["unique_id"].unique(maintain_order=True)
+        kept = names.gather_every(-(-len(names) // most_series))
+        frame = frame.filter(pl.col("unique_id").is_in(kept.implode()))
+    rows_left = pl.int_range(pl.len()).reverse().over("unique_id")
+    return frame.filter(rows_left >= dropped)
 
 
 def all_tasks():
