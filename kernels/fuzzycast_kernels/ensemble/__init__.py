@@ -4,6 +4,7 @@ table      the columns and codes of a table of members
 views      the transformed series that members model
 analogues  members that regress on the nearest windows
 smoothing  members that smooth exponentially
+orbits     members that follow a nonlinear law, a step at a time
 pool       running a whole table, and combining its forecasts
 borrowing  a forecast from the windows of other series
 """

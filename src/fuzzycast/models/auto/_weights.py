@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from fuzzycast_kernels.ensemble import pool, signs
+from fuzzycast_kernels.ensemble import orbits, pool, signs
 
 from ... import _checks
 from ..._checks import Flags, Floats, Ints
 from ...core import Learned
-from ..neurofuzzy import LocalNeuroFuzzy
+from . import _orbits
 from ._preparation import TINY, Character
-from ._running import MULTI_RULE, Series, local_forecasts, multi_rule_forecasts, one_rule_forecasts
+from ._running import Series, errors_of, one_rule_forecasts, orbit_forecasts
 
 MIN_LENGTH = 3  # the fewest values that members forecast from
 NO_TRIALS = np.empty((signs.TRIAL_ROWS, 0))
@@ -27,13 +27,7 @@ _AMPLE_LENGTH = 200
 _WIDEST_STRIDE = 101  # without a season; a prime, so that it keeps step with no hidden cycle
 _STRIDE_MARGIN = 3  # with a season, the widest stride is half the horizon and this much
 
-# When the members with several rules join, and on what terms. These are tuned.
-_MULTI_RULE_LENGTH = 200  # the fewest values
-_MULTI_RULE_OBSERVED = 0.75  # the least share of them that is no estimate
-_MULTI_RULE_GAIN = 0.9  # of the error of the same model with one rule
-_MULTI_RULE_ORIGINS = 128  # that test for the gain, if there is no season
-_MULTI_RULE_STEPS = 4  # the horizon of their trials, which are costly
-_MULTI_RULE_PRIOR = 3.0
+_ORBIT_PRIOR = 1.0  # that of a member with one rule; more lets a chance winner do harm
 
 # Losses under these shares of the series' range and size are rounding, and must not decide.
 _RANGE_NOISE = 1e-7
@@ -43,12 +37,11 @@ _SIZE_NOISE = 1e-11
 def learn(
     series: Series, members: Floats, priors: Floats, seasons: tuple[int, ...], character: Character
 ) -> Learned:
-    """The `multi_rule` members that earn a place beside `members`, and the `weights` of them all.
+    """The `orbits` that earn a place beside `members`, and the `weights` of them all.
 
     A value that was not `observed` is neither scored, nor the last that a trial sees.
     """
     y, observed = series
-    multi_rule = np.empty(0, np.int64)
     seasonal = len(seasons) > 0
     steps = _trial_steps(len(y), cycle=min(seasons, default=1))
     origins = _trial_origins(len(y), steps, seasonal)
@@ -56,49 +49,42 @@ def learn(
         origins = origins[observed[origins - 1] & observed[origins]]
     if len(origins) == 0:
         return {
-            "multi_rule": multi_rule,
+            "orbits": _orbits.NONE,
             "weights": priors[None] / priors.sum(),
             "trial_errors": NO_TRIALS,
         }
 
-    # Errors are (origins, members, steps).
-    targets = (origins[:, None] + np.arange(steps))[:, None]
-    actuals = y[targets]
-    errors = one_rule_forecasts(members, series, origins, steps) - actuals
+    errors = errors_of(one_rule_forecasts, members, series, origins, steps)
     floor = _RANGE_NOISE * np.ptp(y) + _SIZE_NOISE * np.abs(y).max() + TINY
 
-    may_be_nonlinear = character is Character.OTHER and len(y) >= _MULTI_RULE_LENGTH
-    if may_be_nonlinear and _is_nonlinear(series, origins, errors[:, :, 0], floor, seasonal):
-        multi_rule = np.arange(len(MULTI_RULE))
-        priors = np.append(priors, np.full(len(multi_rule), _MULTI_RULE_PRIOR))
-        steps = min(steps, _MULTI_RULE_STEPS)
-        more_errors = (
-            multi_rule_forecasts(multi_rule, series, origins, steps) - actuals[:, :, :steps]
-        )
-        errors = np.concatenate([errors[:, :, :steps], more_errors], axis=1)
+    nonlinear = _orbits.NONE
+    if character is Character.OTHER:
+        nonlinear = _orbits.choose(series, origins, errors, floor)
+    if len(nonlinear):
+        priors = np.append(priors, np.full(len(nonlinear), _ORBIT_PRIOR))
+        more_errors = errors_of(orbit_forecasts, nonlinear, series, origins, steps)
+        errors = np.concatenate([errors, more_errors], axis=1)
 
-    if observed is not None:  # only the members' ratios count, so a mean may include zeros
-        errors *= observed[targets[:, :, :steps]]
     if character is Character.INTERMITTENT:  # absolute errors would reward a forecast of zero
         losses = np.square(errors).mean(axis=0) ** 0.5
     else:
         losses = np.abs(errors).mean(axis=0)
     independent_trials = min(len(origins), np.ptp(origins) / steps + 1)
     weights = _weigh(losses + floor, priors, independent_trials)
-    trial_errors = _pool_errors(errors, weights, y, targets[:, 0, :steps], observed)
+    targets = origins[:, None] + np.arange(steps)
+    trial_errors = _pool_errors(errors, weights, y, targets, observed)
     if np.ptp(y) == 0:  # that a constant was never missed says nothing of the updates to come
         trial_errors = NO_TRIALS
-    return {"multi_rule": multi_rule, "weights": weights, "trial_errors": trial_errors}
+    return {"orbits": nonlinear, "weights": weights, "trial_errors": trial_errors}
 
 
 def verify(learned: Learned) -> None:
     """Check loaded weights, and the members and trials that come with them."""
-    multi_rule = learned["multi_rule"]
-    _checks.layout(learned, np.int64, multi_rule=(len(multi_rule),))
-    if len(multi_rule):
-        _checks.indices("multi_rule", multi_rule, 0, len(MULTI_RULE))
+    nonlinear = learned["orbits"]
+    _checks.layout(learned, orbits=(len(nonlinear), orbits.COLUMNS))
+    _orbits.verify(nonlinear)
     steps = max(len(learned["weights"]), 1)
-    _checks.layout(learned, weights=(steps, len(learned["members"]) + len(multi_rule)))
+    _checks.layout(learned, weights=(steps, len(learned["members"]) + len(nonlinear)))
     if "trial_errors" in learned:
         _checks.layout(learned, trial_errors=(signs.TRIAL_ROWS, learned["trial_errors"].shape[-1]))
 
@@ -146,37 +132,6 @@ def _trial_origins(length: int, steps: int, seasonal: bool) -> Ints:
         stride += 1
     newest_first = np.arange(newest, oldest - 1, -stride)[:count]
     return newest_first[::-1].copy()
-
-
-def _is_nonlinear(
-    series: Series, origins: Ints, errors: Floats, floor: float, seasonal: bool
-) -> bool:
-    """Whether several rules clearly beat one, a step ahead.
-
-    With a season they must also beat the pool's (origins, members) `errors`, since they see too
-    little to know it. Without, more origins are tried, because rare bursts decide.
-    """
-    y, observed = series
-    if observed is not None and observed[: origins[0]].mean() < _MULTI_RULE_OBSERVED:
-        return False
-    if not seasonal:
-        spread_out = np.linspace(origins[0], origins[-1], _MULTI_RULE_ORIGINS)
-        origins = np.unique(spread_out.astype(np.int64))
-        if observed is not None:
-            origins = origins[observed[origins - 1] & observed[origins]]
-
-    def loss(model: LocalNeuroFuzzy) -> float:
-        forecasts = local_forecasts(model, series, origins, h=1)[:, 0]
-        return np.abs(forecasts - y[origins]).mean() + floor
-
-    probe = MULTI_RULE[0]
-    with_several = loss(probe)
-    if seasonal:
-        best_of_pool = np.abs(errors).mean(axis=0).min()
-        if with_several > best_of_pool:
-            return False
-    with_one = loss(probe.clone(max_rules=1))
-    return bool(with_several < _MULTI_RULE_GAIN * with_one)
 
 
 def _weigh(losses: Floats, priors: Floats, independent_trials: float) -> Floats:

@@ -5,19 +5,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzycast_kernels.ensemble import analogues, table, views
+from fuzzycast_kernels.ensemble import analogues, orbits, table, views
 from fuzzycast_kernels.numerics.filling import OBSERVED
 
 from ... import ops
 from ..._checks import Floats
 from ...core import Learned, Member
-from ..neurofuzzy import LocalNeuroFuzzy
 from ._members import View
-from ._running import MULTI_RULE, Series
+from ._running import Series
 
 _TERMS_SHOWN = 3  # the largest, of a conclusion
 _NEIGHBORS_SHOWN = 3  # the nearest
-_NO_SHARE = 1e-9  # a member with several rules and no more than this is not worth fitting again
+_RULES_SHOWN = 3  # the heaviest
 _CENTERS = {
     table.NONE: "their usual level",
     table.MEAN: "their mean",
@@ -35,9 +34,7 @@ def members(
 ) -> list[Member]:
     """The members, heaviest first. `forecasts` and `shares` are theirs at step `h`."""
     descriptions = [_one_rule(row, series, h, target) for row in learned["members"]]
-    multi_rule_shares = shares[len(descriptions) :]
-    for i, share in zip(learned["multi_rule"], multi_rule_shares, strict=True):
-        descriptions.append(_several_rules(MULTI_RULE[i], share, series.y, h, target))
+    descriptions += [_several_rules(row, series, h, target) for row in learned["orbits"]]
 
     described = [
         Member(name, weight=float(share), forecast=float(forecast), rules="\n".join(lines))
@@ -51,14 +48,32 @@ def listed(words: list[str]) -> str:
     return ", ".join(words) if words else "none"
 
 
-def _several_rules(
-    model: LocalNeuroFuzzy, share: float, y: Floats, h: int, target: str
-) -> _Description:
-    lines: list[str] = []
-    if share > _NO_SHARE:
-        explanation = model.clone().fit(y, names=[target]).explain(h)
-        _heading, *lines = str(explanation).splitlines()
-    return _Description(f"Several rules: {model!r}", lines)
+def _several_rules(row: Floats, series: Series, h: int, target: str) -> _Description:
+    """Follow an orbit again, to find the rules of its last step."""
+    y = series.y
+    rules, count = orbits.follow(y[None], len(y), series.status, row, np.empty(h))
+    lags = len(rules.emphasis)  # a short series cuts them
+    delay = int(row[orbits.DELAY])
+    changes = bool(row[orbits.CHANGES])
+    step = (h - 1) % delay + 1  # from the last state that found rules
+
+    lines = []
+    for i in np.argsort(-np.abs(rules.weights[:count]), kind="stable")[:_RULES_SHOWN]:
+        t = rules.times[i]
+        state = ", ".join(f"{value:.4g}" for value in y[t - (lags - 1) * delay : t + 1 : delay])
+        conclusion = f"the latest {y[t + step] - y[t]:+.4g}" if changes else f"{y[t + step]:.4g}"
+        lines += [
+            f"IF   the latest values are near {state}, as they were at {t}",
+            f"THEN {target} = {conclusion} (weight {rules.weights[i]:.3g})",
+        ]
+    if count > _RULES_SHOWN:
+        lines.append(f"and {count - _RULES_SHOWN} more rules, found anew as the forecast moves on")
+    subject = f"the changes of {target}" if changes else target
+    name = (
+        f"Several rules, {lags} lags at a delay of {delay}, "
+        f"width {row[orbits.WIDTH]:g}, ridge {row[orbits.RIDGE]:g}, on {subject}"
+    )
+    return _Description(name, lines)
 
 
 def _one_rule(row: Floats, series: Series, h: int, target: str) -> _Description:
