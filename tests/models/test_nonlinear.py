@@ -67,6 +67,7 @@ def test_the_delay_grows_with_the_sampling_rate():
     assert 3 <= delay(rossler(2000, 0.06)) <= 6
 
 
+@pytest.mark.filterwarnings("ignore:found 0 missing time stamps")
 def test_a_map_with_gaps_is_followed(rng):
     y = henon(602)
     holed = y[:600].copy()

@@ -43,14 +43,12 @@ _LONGEST_DELAY = 16
 # The gate. A law can be learned only from a series that comes back to where it has been.
 _FEWEST_VALUES = 50
 _FEWEST_CROSSINGS = 4  # of the mean
-# A probe is cruder than the best candidate, so it gets credit for beating the naive forecast too:
-# its loss is compared with a weighted geometric mean of that one's and the best rival's.
-_NAIVE_WEIGHT = 0.25
-_PROBE_GAIN = 0.85  # its loss must be under this share of that mean
-_GAIN = 0.75  # and the best candidate's under this share of the best rival's
+_PROBE_GAIN = 0.95  # the better probe's loss must be under this share of the loss to beat
+_GAIN = 0.75  # and the best candidate's under this, since one of so many may win by chance
+_NAIVE_WEIGHT = 0.25  # of the naive forecast in the loss to beat, if there is no season
 
 
-def choose(series: Series, origins: Ints, rivals: Floats, floor: float) -> Floats:
+def choose(series: Series, origins: Ints, rivals: Floats, floor: float, seasonal: bool) -> Floats:
     """The table of members, which is empty unless they promise to beat the others.
 
     `rivals` are the others' (origins, members, steps) errors. Losses under `floor` are rounding.
@@ -65,19 +63,17 @@ def choose(series: Series, origins: Ints, rivals: Floats, floor: float) -> Float
 
     delay = _delay(centred)
     steps = min(_DELAYS_TRIED * delay, rivals.shape[2])
-    best_rival = _losses(rivals[:, :, :steps]).min()
+    to_beat = _loss_to_beat(y, origins, rivals[:, :, :steps], seasonal)
 
     def losses_of(members: Floats) -> Floats:
         return _losses(errors_of(orbit_forecasts, members, series, origins, steps)) + floor
 
-    naive = np.abs(y[origins[:, None] + np.arange(steps)] - y[origins - 1, None]).mean()
-    to_beat = naive**_NAIVE_WEIGHT * best_rival ** (1 - _NAIVE_WEIGHT)
     if losses_of(_probes(delay)).min() >= _PROBE_GAIN * to_beat:
         return NONE
 
     candidates = _candidates(delay)
     losses = losses_of(candidates)
-    if losses.min() >= _GAIN * best_rival:
+    if losses.min() >= _GAIN * to_beat:
         return NONE
     ranking = np.argsort(np.round(losses / floor), kind="stable")  # rounding must not break ties
     return candidates[np.sort(ranking[:_KEPT])]
@@ -92,6 +88,20 @@ def verify(members: Floats) -> None:
     _checks.indices("orbits", members[:, orbits.CHANGES], 0, 2)
     if not (members[:, [orbits.WIDTH, orbits.RIDGE]] >= min(_RIDGES)).all():
         raise ValueError(f"array orbits should have no width or ridge under {min(_RIDGES):g}")
+
+
+def _loss_to_beat(y: Floats, origins: Ints, rivals: Floats, seasonal: bool) -> float:
+    """The best rival's loss. Without a season, its geometric mean with the naive forecast's.
+
+    A series that is very predictable without a season has a law. The trials may still miss the rare
+    bursts in which it counts, so there a draw with the rivals is enough.
+    """
+    best = float(_losses(rivals).min())
+    if seasonal:
+        return best
+    actuals = y[origins[:, None] + np.arange(rivals.shape[2])]
+    naive = np.abs(actuals - y[origins - 1, None]).mean()
+    return naive**_NAIVE_WEIGHT * best ** (1 - _NAIVE_WEIGHT)
 
 
 def _delay(centred: Floats) -> int:

@@ -59,7 +59,7 @@ def learn(
 
     nonlinear = _orbits.NONE
     if character is Character.OTHER:
-        nonlinear = _orbits.choose(series, origins, errors, floor)
+        nonlinear = _orbits.choose(series, origins, errors, floor, seasonal)
     if len(nonlinear):
         priors = np.append(priors, np.full(len(nonlinear), _ORBIT_PRIOR))
         more_errors = errors_of(orbit_forecasts, nonlinear, series, origins, steps)
