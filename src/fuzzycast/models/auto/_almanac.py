@@ -25,6 +25,8 @@ _LONGEST_STEP_WITH_A_YEAR = 14  # days; monthly data has a season of twelve step
 _LEAST_FACTOR = 0.2  # a value that the calendar shrinks more says too little of the level
 _ROUNDS = 2  # of learning the holidays and the year in turn
 _FEW_YEARS = 4  # show a broad peak better than they show its holidays, so the year goes first
+# Half of all weeks lie next to a holiday, and a few years cannot tell its effect from chance. Tuned.
+_DOUBT_IN_FEW_WEEKS = 8.0
 _HOURS = 24
 
 
@@ -62,6 +64,10 @@ class _Coarse(NamedTuple):
     days: Ints  # of the stamps
     periods: Periods
 
+    @property
+    def has_few_years(self) -> bool:
+        return bool(np.ptp(self.days) < _FEW_YEARS * _cycles.DAYS_A_YEAR)
+
 
 def has_year(dates: Dates) -> bool:
     """Whether the year is a season of the almanac, rather than one of whole steps."""
@@ -81,8 +87,7 @@ def learn(history: History, dates: Dates, options: Options) -> Learned:
 
     # The year and the holidays overlap, so each is learned in turn from what the other leaves.
     year = np.zeros(len(coarse.y))
-    has_few_years = np.ptp(coarse.days) < _FEW_YEARS * _cycles.DAYS_A_YEAR
-    if with_cycles and (dates.holidays is None or has_few_years):
+    if with_cycles and (dates.holidays is None or coarse.has_few_years):
         year = _learn_cycles(coarse, dates, relative, learned)
     for _ in range(0 if dates.holidays is None else _ROUNDS):
         holidays = _learn_holidays(_without(coarse, year, relative), dates, relative, learned)
@@ -205,7 +210,9 @@ def _learn_holidays(coarse: _Coarse, dates: Dates, relative: bool, learned: Lear
     y, observed, _, periods = coarse
     last_days = _holidays.names_in(periods, dates.holidays)
     names = list(last_days)
-    effects = _holidays.learn(y, observed, periods, dates.holidays, names, relative)
+    is_vague = step_days(dates) > 1 and coarse.has_few_years
+    doubt = _DOUBT_IN_FEW_WEEKS if is_vague else _holidays.DOUBT
+    effects = _holidays.learn(y, observed, periods, dates.holidays, names, relative, doubt)
     learned["holiday_names"] = np.array(names, str)
     learned["holiday_days"] = np.array(list(last_days.values()), np.int64)
     learned["holiday_effects"] = effects

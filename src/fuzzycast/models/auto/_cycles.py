@@ -24,14 +24,15 @@ _NOTHING_LEFT = 1e-9  # a detrended series this small beside its values is round
 
 
 class Cycle(NamedTuple):
-    """How many cycles a profile is taken from."""
+    """How many cycles a profile is taken from, and how likely a series is to have one."""
 
     fewest: float
     most: int
+    log_odds: float  # tuned: most dated series have a year, and few have a month
 
 
-YEAR = Cycle(fewest=1.1, most=10)
-MONTH = Cycle(fewest=3.85, most=36)  # four months, each of which may be short
+YEAR = Cycle(fewest=1.1, most=10, log_odds=2.0)
+MONTH = Cycle(fewest=3.85, most=36, log_odds=-2.0)  # four months, each of which may be short
 
 
 class Profile(NamedTuple):
@@ -86,7 +87,8 @@ def profile(
     # A step in a stretch that is seen only once leaves a sawtooth, which no other cycle contradicts.
     growth = (trend[-1] - trend[-1 - width]) / units.mean()
     sawtooth = growth * np.arange(width) / width
-    gains = _gains.of_harmonics(common, noise + _power(sawtooth) * np.mean(counts == 1), cycles - 1)
+    doubt = _power(sawtooth) * np.mean(counts == 1)
+    gains = _gains.of_harmonics(common, noise + doubt, cycles - 1, cycle.log_odds)
     if gains is None:
         return None
 

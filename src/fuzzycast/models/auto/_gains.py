@@ -16,18 +16,18 @@ _FIRST_BAND = 5  # harmonics; each further band is wider by _BAND_GROWTH
 _BAND_GROWTH = 1.6
 _STRENGTHS = np.array([0.1, 0.3, 0.5, 0.7, 0.9])[:, None]  # the mean gain of a season's bands
 _CONCENTRATION = 2.0  # of the beta distribution of the gains about it
-_LOG_ODDS = 2.0  # that a dated series has the season, before its values are seen
 
 _FAINT = 1e-4  # of the power; a band with less is leakage from the others, and no evidence
 _POINTS = 24  # on which the gain is integrated; they crowd toward 0 and 1, as the priors do
 _GAINS = np.sin(np.pi / 2 * (np.arange(_POINTS) + 0.5) / _POINTS) ** 2
 
 
-def of_harmonics(common: Floats, noise: Floats, freedom: float) -> Floats | None:
+def of_harmonics(common: Floats, noise: Floats, freedom: float, log_odds: float) -> Floats | None:
     """The gain of each harmonic; None if there is more likely no season.
 
     `common` is the power that the cycles share and `noise` that of their differences, which has
-    `freedom` degrees of freedom. Without a season the two are equal on average.
+    `freedom` degrees of freedom. Without a season the two are equal on average. `log_odds` are
+    those of a season before the values are seen.
     """
     edges = _band_edges(len(common))
     widths = np.diff(edges)
@@ -39,7 +39,8 @@ def of_harmonics(common: Floats, noise: Floats, freedom: float) -> Floats | None
     # A band's noise may sit in a few of its harmonics, and only those count.
     harmonics = np.add.reduceat(np.sqrt(noise), starts) ** 2 / band_noise
 
-    gains = _posterior_means(harmonics[:, None] * _log_likelihoods(ratios[:, None], freedom))
+    log_likelihoods = harmonics[:, None] * _log_likelihoods(ratios[:, None], freedom)
+    gains = _posterior_means(log_likelihoods, log_odds)
     return None if gains is None else np.append(0, np.repeat(gains, widths))
 
 
@@ -49,12 +50,12 @@ def _log_likelihoods(ratios: Floats, freedom: float) -> Floats:
     return np.log(1 - _GAINS) - (1 + freedom) * np.log(unexplained)
 
 
-def _posterior_means(log_likelihoods: Floats) -> Floats | None:
+def _posterior_means(log_likelihoods: Floats, prior_log_odds: float) -> Floats | None:
     """The gain of each band, from its row of likelihoods; None if the odds are against any."""
     peaks = log_likelihoods.max(axis=1, keepdims=True)
     joint = np.exp(log_likelihoods - peaks)[:, None] * _priors()  # (bands, strengths, gains)
     marginals = joint.sum(axis=2)
-    log_odds = (np.log(marginals) + peaks).sum(axis=0) + _LOG_ODDS - np.log(len(_STRENGTHS))
+    log_odds = (np.log(marginals) + peaks).sum(axis=0) + prior_log_odds - np.log(len(_STRENGTHS))
     total = np.logaddexp.reduce(log_odds)
     if total < 0:
         return None

@@ -22,7 +22,7 @@ ANY_HOLIDAY = 0  # the row of the effects that all names share; the names follow
 _NEIGHBORS = 3  # on each side, whose mean the filter takes out
 _FIRST_SPREAD = 1.0  # of each effect, in units of the level, before the data have spoken
 _ROUNDS = 12  # of estimating the effects and their spreads in turn
-_DOUBT = 3.0  # an effect fades unless its squared t-statistic is above this; tuned
+DOUBT = 3.0  # an effect fades unless its squared t-statistic is above this; tuned
 # That bar rises by this much for each squared level in the effect's variance. On sparse counts,
 # chance alone would otherwise give effects of several times the level.
 _DOUBT_OF_THE_VAGUE = 16.0
@@ -80,6 +80,7 @@ def learn(
     holidays: Holidays,
     names: list[str],
     relative: bool,
+    doubt: float,
 ) -> Floats:
     """The (names + 1, distances, 2) effects: shares of the level if `relative`, else in units."""
     effects = np.zeros(shape_of_effects(len(names), periods))
@@ -102,7 +103,7 @@ def learn(
         table -= _neighbors_mean(table, lag)
     table = table[observed] / scale[observed, None]
 
-    slopes = _sparse_regression(table.T @ table, len(table))
+    slopes = _sparse_regression(table.T @ table, len(table), doubt)
     effects.ravel()[used] = slopes if relative else slopes * unit
     return effects
 
@@ -147,7 +148,7 @@ def _usual(z: Floats, cycle: int) -> Floats:
     return np.where(median > 0, median, _neighbors_mean(z, cycle))
 
 
-def _sparse_regression(gram: Floats, samples: int) -> Floats:
+def _sparse_regression(gram: Floats, samples: int, doubt: float) -> Floats:
     """The slopes from the products of the features and the target, which comes last.
 
     Each slope has a normal prior, whose spread is fitted as in MacKay, "Bayesian interpolation".
@@ -171,7 +172,7 @@ def _sparse_regression(gram: Floats, samples: int) -> Floats:
         determined = np.maximum(1 - penalties * inverse.diagonal(), _LEAST_NOISE)
         squares = gram[-1, -1] - 2 * found @ with_target[live] + found @ own @ found
         noise = max(squares / max(samples - determined.sum(), 1), _LEAST_NOISE**2)
-        doubts = _DOUBT + _DOUBT_OF_THE_VAGUE * noise / own.diagonal()
+        doubts = doubt + _DOUBT_OF_THE_VAGUE * noise / own.diagonal()
         variances[:] = 0.0
         variances[live] = found * found / (doubts * determined)
     return slopes
