@@ -18,10 +18,11 @@ _FEWEST_VALUES = 20
 _FEWEST_CYCLES = 3  # that show a season apart from a break
 _READ_VALUES = 1200  # the latest, that are searched
 _READ_CYCLES = 12  # of the longest season, if that is more
-_SUSPECT = 4.0  # robust deviations of the changes over a season, without which there is no break
-_BREAK = 6.0  # robust deviations of the steps between neighbouring means
-_DEEP = 5.0  # of those deviations, or of the latest ones if larger, that the medians must move
-_LOCAL_WIDTHS = 8  # give the latest deviation, or two cycles do if that is more
+_SUSPECT = 3.3  # robust deviations of the changes over a season, without which there is no break
+_BREAK = 5.5  # robust deviations of the steps between neighbouring means
+_DEEP = 4.5  # of those deviations, or of the latest ones if larger, that the medians must move
+_WIDTHS_BEFORE = 2  # give the level before a step, for one width after it
+_LOCAL_WIDTHS = 8  # give the usual level and the latest deviation, which needs two cycles too
 _SETTLED = 2.0  # of those deviations, within which a level has been reached
 _BETTER_PART = 0.5  # of a break: one step makes it, and a steady level strays by less
 _MOST_BREAKS = 3  # more are a feature of the series
@@ -60,9 +61,11 @@ def repaired(y: Floats, seasons: tuple[int, ...]) -> tuple[Floats, list[Break]]:
     parts = _parts(y[first:], period)
     if parts is None:
         return y, []
-    width = _lifetime.lasting(len(y), seasons)
-    breaks = _find(parts.level, width, period)
-    if not breaks:
+    shortest = _lifetime.lasting(len(y), seasons)
+    for width in (shortest, 2 * shortest - 1):  # a smaller break needs longer to show
+        if breaks := _find(parts.level, width, period):
+            break
+    else:
         return y, []
 
     lowest = 0.0 if y.min() >= 0 else -np.inf
@@ -101,7 +104,10 @@ def _find(level: Floats, width: int, period: int) -> list[Break]:
     """The breaks in order of time, or none if there are too many."""
     sums = np.append(0, (level - level[-1]).cumsum())
     means = (sums[width:] - sums[:-width]) / width + level[-1]  # of the values from each time on
-    steps = np.append(np.zeros(width), means[width:] - means[:-width])
+    times = np.arange(width, len(means))
+    firsts = np.maximum(times - _WIDTHS_BEFORE * width, 0)
+    means_before = (sums[times] - sums[firsts]) / (times - firsts) + level[-1]
+    steps = np.append(np.zeros(width), means[width:] - means_before)
     deviation = max(typical(steps[width:]), _NO_NOISE * np.ptp(level))
     suspects = np.flatnonzero(np.abs(steps) > _BREAK * deviation)
 
@@ -115,7 +121,9 @@ def _find(level: Floats, width: int, period: int) -> list[Break]:
         found = _follow(level, means, start, width, max(deviation, typical(lately)))
         if found is not None and not _may_pass(found, breaks, len(level)):
             breaks.append(found)
-        suspects = suspects[suspects >= (start if found is None else found.end) + width]
+        suspects = suspects[
+            suspects >= (start if found is None else found.end) + _WIDTHS_BEFORE * width
+        ]
     return [] if len(suspects) else breaks
 
 
@@ -140,16 +148,21 @@ def _follow(level: Floats, means: Floats, start: int, width: int, deviation: flo
         end = start
         is_believed = (level[start] - level[start - 1]) / depth >= _BETTER_PART
     else:
-        unsettled = np.flatnonzero(np.abs(means[start:] - means[-1]) > tolerance)
-        end = start + int(unsettled.max(initial=0)) + 1
+        worst = start + int(distances.argmax())
+        is_settled = (means[worst:] - means[-1]) * np.sign(depth) <= tolerance
+        end = worst + int(is_settled.argmax())
         is_believed = _BETTER_PART * (end - start) <= len(level) - end and end - start <= longest
-    if not is_believed:
+    after = median(level[end : end + 2 * width])
+
+    # The end of a peak that was no break itself only brings the series back to where it had been.
+    long_before = median(level[max(start - _LOCAL_WIDTHS * width, 0) : start])
+    if not is_believed or abs(after - long_before) < _BETTER_PART * abs(after - before):
         return None
-    return Break(start, end, depth, shift=median(level[end : end + 2 * width]) - before)
+    return Break(start, end, depth, shift=after - before)
 
 
 def _level_before(level: Floats, start: int, width: int) -> float:
-    return median(level[max(start - 2 * width, 0) : start])
+    return median(level[max(start - _WIDTHS_BEFORE * width, 0) : start])
 
 
 def _may_pass(found: Break, earlier: list[Break], length: int) -> bool:

@@ -39,6 +39,11 @@ def cleaned(series: Series, limit: float, seasons: tuple[int, ...]) -> Cleaned:
     if _preparation.is_cumulative(mended) or _lifetime.stopped_for(mended, seasons):
         return Cleaned(Series(mended, observed), mended, outliers, orders, breaks=[])
     repaired, breaks = _breaks.repaired(mended, seasons)
+    if outliers and (shifts := [each.start for each in breaks if each.shift]):
+        # The limit is that of the old level, so what follows a shift is judged again at the new one.
+        mended = np.append(mended[: shifts[0]], usual[shifts[0] :])
+        repaired, breaks = _breaks.repaired(mended, seasons)
+        repaired = _outliers.mended(repaired, _outliers.spike_limit(repaired), seasons)
     for start, end, *_ in breaks:
         if end > start:
             observed = np.ones(len(y), bool) if observed is None else observed.copy()
