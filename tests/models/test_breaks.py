@@ -194,6 +194,13 @@ def test_bulk_orders_that_have_ended_are_not_expected(rng):
     assert_allclose(fc.Auto().fit(y).predict(H), 10, atol=2)
 
 
+def test_the_highest_peaks_of_an_oscillation_are_no_orders():
+    t = np.arange(1000)
+    heights = 30 + 220 * (t % 190 / 190) ** 2
+    y = 5 + heights * np.sin(np.pi * t / 7.37) ** 8
+    assert "Bulk orders" not in notes(fc.Auto(season_length=1).fit(y))
+
+
 def test_a_weekly_order_stays_on_its_day(rng):
     truth = np.resize([10, 10, 210, 10, 10, 10, 10], 210 + H)
     assert miss(fc.Auto().fit(rng.poisson(truth[:210])), truth) < 0.1

@@ -17,6 +17,8 @@ _FEWEST = 3  # orders, which must also make up _LEAST_SHARE of the steps unless 
 _LEAST_SHARE = 0.035
 _MANY = 7
 _MOST_ECHOES = 0.5  # of the orders follow another by a step or a season, if they come by chance
+_APART = 2  # times the _HIGH quantile of what other steps add, that a typical order must add
+_HIGH = 0.99
 _RECENT = 100  # orders, that give the rate and the sizes
 
 
@@ -50,6 +52,8 @@ def split(y: Floats, seasons: tuple[int, ...]) -> tuple[Floats, Orders | None]:
     times = np.flatnonzero(is_order)
     first = times[-_RECENT - 1] + 1 if len(times) > _RECENT else 0
     sizes = np.sort((y - usual)[times[-_RECENT:]])
+    if _outliers.median(sizes) < _APART * np.quantile((y - usual)[~is_order], _HIGH):
+        return y, None  # they are only the highest of its ordinary peaks
     return np.where(is_order, usual, y), Orders(len(sizes) / (len(y) - first), sizes)
 
 
