@@ -196,8 +196,8 @@ def test_bulk_orders_that_have_ended_are_not_expected(rng):
 
 def test_the_highest_peaks_of_an_oscillation_are_no_orders():
     t = np.arange(1000)
-    heights = 30 + 220 * (t % 190 / 190) ** 2
-    y = 5 + heights * np.sin(np.pi * t / 7.37) ** 8
+    heights = 30 + 220 * (t % 190 / 190) ** 4
+    y = 5 + heights * np.sin(np.pi * t / 7.37) ** 4
     assert "Bulk orders" not in notes(fc.Auto(season_length=1).fit(y))
 
 
