@@ -51,7 +51,7 @@ def _warm_frames() -> None:
     y = datasets.sunspots()
     steps = np.arange(len(y))
     df = pl.DataFrame({"unique_id": 2 * steps // len(y), "ds": steps, "y": y})
-    forecast(df, Auto(borrow=True), progress=False)
+    forecast(df, Auto(), progress=False)
 
 
 def _warm_gaps() -> None:

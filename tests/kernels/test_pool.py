@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.stats import trim_mean
 
-from fuzzycast.core import Donors, History
 from fuzzycast.models.auto._members import Analogue, Damped, Drifting, Fading, View, _Row, tabulate
 from fuzzycast.models.auto._running import Series, one_rule_forecasts
 from fuzzycast.models.auto._weights import shares
@@ -105,25 +104,6 @@ def test_equal_weights_give_the_trimmed_mean(rng):
     forecasts = rng.standard_t(1, size=(3, 20)).round(1)  # rounded, so that some tie
     ours = (forecasts * shares(forecasts, np.ones_like(forecasts))).sum(axis=1)
     assert_allclose(ours, trim_mean(forecasts, pool.TRIM, axis=1), atol=1e-12)
-
-
-@given(rng=generators, window=st.integers(3, 30), h=st.integers(1, 9))
-def test_borrowing_matches_reference(rng, window, h):
-    length = 90
-    scales = np.array([1, 1e-3, 1, 50, 1e6, 2])
-    walks = rng.normal(size=(len(scales), length)).cumsum(axis=1) * scales[:, None]
-    own, *others = walks
-
-    y = walks.ravel()
-    stamps = np.tile(np.arange(length), len(walks))
-    starts = np.arange(len(walks)) * length
-    donors = Donors(y, stamps, starts, stops=starts + length)
-
-    for origin in (length, 60):
-        recent = own[origin - window : origin]
-        ours = donors.forecast(History(y[None], start=0, stop=origin), recent, h)
-        expected = reference.borrowed(recent, [other[:origin] for other in others], h)
-        assert_allclose(ours, expected, atol=1e-4)
 
 
 def test_a_window_that_an_estimate_follows_is_no_neighbour():

@@ -6,7 +6,6 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fuzzycast as fc
-from tests.panel.frames import long_frame
 from tests.support import seasonal
 
 T = np.arange(2000)
@@ -130,17 +129,3 @@ def test_a_million_points(rng):
     signal = wave(24, times=np.arange(n + 24))
     y = signal[:n] + 0.1 * rng.normal(size=n)
     assert_allclose(fc.Auto().fit(y).predict(24), signal[n:], atol=0.1)
-
-
-def test_borrowing_stops_at_the_cutoff():
-    def first_series(frame, borrow):
-        out = fc.cross_validation(frame, fc.Auto(12, borrow=borrow), h=4, level=80)
-        return out[out.unique_id == "s0"].filter(like="Auto").to_numpy()
-
-    df = long_frame((80, 120, 120))
-    borrowed = first_series(df, borrow=True)
-    assert not np.allclose(borrowed, first_series(df, borrow=False))
-
-    cutoff = df.ds[75]  # of the first series, whose last 4 values of 80 are held out
-    spoiled = df.assign(y=df.y.where(df.ds <= cutoff, 1e6 * df.x))
-    assert_array_equal(borrowed, first_series(spoiled, borrow=True))

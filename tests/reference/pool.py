@@ -19,7 +19,6 @@ ERROR_FLOOR = 1e-9  # added to a smoother's squared errors
 FORGETTING = 0.8  # the weight of a cycle against the next, in the indices
 RELATIVE_FLOOR = 1e-10  # under the ridge, as a share of the mean window's square
 ABSOLUTE_FLOOR = 1e-14
-FARTHEST_BORROWED = 4  # deviations that a donor's first target may lie from its window's mean
 
 
 def _regress(X, query, targets, intercept, ridge):
@@ -55,24 +54,6 @@ def analogues(z, h, window, center, count, intercept, ridge):
         change = _regress(centred[starts], centred[-1], targets, intercept, ridge)
         z = np.append(z, levels[-1] + change)
     return z[-h:]
-
-
-def borrowed(recent, donors, h, count=150, ridge=100):
-    """A regression on the donors' windows that correlate best with `recent`, each standardised."""
-    window = len(recent)
-    stretches = np.vstack([sliding_window_view(y, window + h) for y in donors])
-    means = stretches[:, :window].mean(axis=1, keepdims=True)
-    deviations = stretches[:, :window].std(axis=1, keepdims=True)
-    stretches = (stretches - means) / deviations
-
-    query = (recent - recent.mean()) / recent.std()
-    correlations = stretches[:, :window] @ query
-    nearest = stretches[np.argsort(-correlations)[:count]]
-
-    reach = FARTHEST_BORROWED + np.arange(h) / window**0.5
-    targets = nearest[:, window:].clip(-reach, reach)
-    forecasts = _regress(nearest[:, :window], query, targets, intercept=1, ridge=ridge)
-    return recent.mean() + recent.std() * forecasts
 
 
 def indices(x, period):

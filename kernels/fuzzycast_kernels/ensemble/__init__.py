@@ -6,5 +6,4 @@ analogues  members that regress on the nearest windows
 smoothing  members that smooth exponentially
 orbits     members that follow a nonlinear law, a step at a time
 pool       running a whole table, and combining its forecasts
-borrowing  a forecast from the windows of other series
 """

@@ -13,7 +13,7 @@ from ._categories import (
     given_columns,
 )
 from ._dated import TimeOptions, take
-from ._donors import Donors
+from ._donors import Block, Donors
 from ._explanation import Explanation, Member, labels
 from ._gaps import NO_GAPS, Gaps, GapWarning, gap_finding, gap_warning, periods_for
 from ._history import History
@@ -55,6 +55,7 @@ from ._targets import (
 __all__ = [
     "HEADER",
     "NO_GAPS",
+    "Block",
     "Categories",
     "Donors",
     "Explanation",

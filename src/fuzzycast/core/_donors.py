@@ -1,46 +1,45 @@
-"""The other series of a panel, for a model that borrows from them."""
+"""The series of a panel as they stood at each cutoff, for a model that borrows from them."""
 
 import copy
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from fuzzycast_kernels.compiler.simd import LANES
-from fuzzycast_kernels.ensemble import borrowing
-
-from .._checks import Floats, Ints
+from .._checks import MAX_MAGNITUDE, Floats, Ints
 from ._history import History
 
-_MOST_VALUES = 300_000  # bounds the cost of a search: a larger panel lends only some of its series
-_CONSTANT = 1e-10  # a deviation under this share of the mean is rounding, and has no shape
+# These bound the cost of a cutoff.
+_MOST_VALUES = 500_000  # a larger panel lends an even sample
+_MOST_STEPS = 2200  # the latest: six years of days, or a quarter of hours
 
-# The regression on the borrowed windows, set on hold-outs (see docs/auto.md).
-_NEIGHBORS = 150
-_RIDGE = 100.0
+_Lesson = TypeVar("_Lesson")
+
+
+class Block(NamedTuple):
+    """Series side by side, on the same steps, of which the last is a cutoff."""
+
+    values: Floats  # (series, steps)
+    stamps: Ints
+    wall: Ints | None  # the local time of each step, if the series have dates
 
 
 class Donors:
-    """Series `starts[i]` to `stops[i]` of `y`, whose columns have the time `stamps`.
+    """The series in the `columns` of `data`. They begin at `starts`, and have time `stamps`."""
 
-    An estimate is `known_from` a later time: that of the value which it leans on.
-    """
-
-    def __init__(
-        self, y: Floats, stamps: Ints, starts: Ints, stops: Ints, known_from: Ints | None = None
-    ) -> None:
+    def __init__(self, data: History, stamps: Ints, starts: Ints, columns: Ints) -> None:
+        self._y = data.buffer[0]
+        self._wall = None if data.dates is None else data.dates.wall
         self._stamps = stamps
+        self._starts = np.sort(starts)
         self._first_column = 0  # of the histories that borrow
-        self._series_ends = set(stops.tolist())
+        self._lessons: dict[Hashable, Any] = {}
 
-        stride = 1 + int((stops - starts).sum()) // _MOST_VALUES
-        self._starts = starts[::stride]
-        self._stops = stops[::stride]
-
-        # The series that lend are copied end to end, and `_offsets` says where each begins.
-        bounds = zip(self._starts, self._stops, strict=True)
-        columns = np.concatenate([np.arange(start, stop) for start, stop in bounds])
-        self._lent_values = _as_padded_row(y[columns])
-        self._lent_stamps = (stamps if known_from is None else known_from)[columns]
-        self._offsets = np.append(0, np.cumsum(self._stops - self._starts))
+        # A series lends only where it was observed: an estimate may lean on a later value.
+        if data.gaps is not None:
+            columns = columns[data.gaps.observed(columns)]
+        self._columns_by_time = columns[np.argsort(stamps[columns], kind="stable")]
+        self._sorted_stamps = stamps[self._columns_by_time]
 
     def numbered_from(self, column: int) -> "Donors":
         """The same, for histories whose column 0 is this one."""
@@ -48,36 +47,40 @@ class Donors:
         renumbered._first_column += column
         return renumbered
 
-    def forecast(self, history: History, recent: Floats, h: int) -> Floats | None:
-        """What followed the windows shaped most like `recent`, in its units; None if there are none.
+    def stamps_of(self, history: History) -> Ints:
+        return self._stamps[self._first_column :][history.start : history.stop]
 
-        From an origin inside its own series, only values stamped up to that origin are seen.
+    def lesson(
+        self, history: History, topic: Hashable, learn: Callable[[Block], _Lesson]
+    ) -> _Lesson | None:
+        """What `learn` makes of the panel at the history's last stamp; None if no series has that.
+
+        It is kept for all who ask about this `topic` there, so it must not depend on who asks first.
         """
-        mean = recent.mean()
-        deviation = recent.std()
-        if deviation <= _CONSTANT * abs(mean):
+        cutoff = int(self.stamps_of(history)[-1])
+        key = (cutoff, topic)
+        if key not in self._lessons:
+            block = self._block(cutoff)
+            self._lessons[key] = None if block is None else learn(block)
+        return self._lessons[key]
+
+    def _block(self, cutoff: int) -> Block | None:
+        """The longer half or more of the series that were observed at the cutoff, up to there."""
+        low = np.searchsorted(self._sorted_stamps, cutoff, "left")
+        high = np.searchsorted(self._sorted_stamps, cutoff, "right")
+        stops = self._columns_by_time[low:high] + 1
+        if not len(stops):
             return None
+        lengths = stops - self._starts[np.searchsorted(self._starts, stops) - 1]
+        steps = min(np.sort(lengths)[len(lengths) // 2], _MOST_STEPS)
+        stops = stops[lengths >= steps]
+        count = min(len(stops), _MOST_VALUES // steps)
+        stops = stops[np.arange(count) * len(stops) // count]
 
-        query = _as_padded_row((recent - mean) / deviation)
-        spans = self._visible_spans(self._first_column + history.stop)
-        out = np.empty(h)
-        found = borrowing.forecast(query, self._lent_values, spans, _NEIGHBORS, _RIDGE, out)
-        if found == 0:
-            return None
-        return mean + deviation * out
-
-    def _visible_spans(self, origin: int) -> Ints:
-        """The start and stop, among the lent values, of what each other series shows at `origin`."""
-        starts = self._offsets[:-1]
-        if origin in self._series_ends:
-            stops = self._offsets[1:]
-        else:
-            seen = self._lent_stamps <= self._stamps[origin - 1]
-            stops = starts + np.add.reduceat(seen, starts, dtype=np.int64)
-        is_other = (origin <= self._starts) | (origin > self._stops)
-        return np.column_stack([starts, stops])[is_other]
-
-
-def _as_padded_row(values: Floats) -> Floats:
-    """A matrix of one row, with room to read a whole vector from its last value."""
-    return np.append(values, np.zeros(LANES))[None]
+        columns = stops[:, None] + np.arange(-steps, 0)
+        stamps = self._stamps[columns]
+        typical = np.argsort(stamps[:, 0], kind="stable")[len(stamps) // 2]
+        values = self._y[columns]
+        is_usable = (stamps == stamps[typical]) & (np.abs(values) <= MAX_MAGNITUDE)
+        wall = None if self._wall is None else self._wall[columns[typical]]
+        return Block(values[is_usable.all(axis=1)], stamps[typical], wall)

@@ -78,8 +78,8 @@ class Request:
             if not len(own_cases):
                 continue
             suited = model._for_calendar(frequency, panel.clock.day)
-            donors = _donors(panel, series) if model._reads_panel() else None
             data = panel.history(series, with_dates=model._reads_dates())
+            donors = _donors(panel, series, data) if model._reads_panel() else None
             reasons |= self._run_cases(suited, data._replace(donors=donors), own_cases, out)
         return reasons
 
@@ -146,7 +146,7 @@ def _spans(panel: Panel, series: Ints, options: Options) -> Spans:
     return spans.shifted(starts).flattened()
 
 
-def _donors(panel: Panel, series: Ints) -> Donors:
+def _donors(panel: Panel, series: Ints, data: History) -> Donors:
     """The `series`, with the stamp of each value, for a model that borrows from them."""
     starts = panel.starts[series]
     stops = panel.stops[series]
@@ -155,9 +155,4 @@ def _donors(panel: Panel, series: Ints) -> Donors:
 
     stamps = np.zeros(panel.buffer.shape[1], np.int64)
     stamps[columns] = panel.stamps(series[owners], columns[:, None]).ravel()
-    if panel.gaps is None:
-        return Donors(panel.target, stamps, starts, stops)
-    # A bridged estimate is known once the next value that is not one has come.
-    final = np.flatnonzero(~panel.gaps.bridges_target())
-    known_from = stamps[final[np.searchsorted(final, np.arange(len(stamps)))]]
-    return Donors(panel.target, stamps, starts, stops, known_from)
+    return Donors(data, stamps, starts, columns)

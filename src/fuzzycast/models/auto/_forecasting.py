@@ -8,7 +8,7 @@ from fuzzycast_kernels.neurofuzzy.recurrence import guard_all
 
 from ..._checks import Floats
 from ...core import History, Learned, span_of
-from . import _borrowing, _cleaning, _effects, _first_year, _lifetime, _weights
+from . import _cleaning, _effects, _first_year, _lifetime, _weights
 from ._cleaning import Cleaned
 from ._features import LAGS
 from ._preparation import TINY
@@ -41,8 +41,7 @@ class Pooled(NamedTuple):
         return self.clean.series.y
 
 
-def forecast(history: History, learned: Learned, h: int, lender: History | None) -> Pooled:
-    """`lender` is the history as the panel knows it, if there are other series to borrow from."""
+def forecast(history: History, learned: Learned, h: int) -> Pooled:
     clean, effect = modelled(history, learned, h)
     series = clean.series
     y = series.y
@@ -53,8 +52,6 @@ def forecast(history: History, learned: Learned, h: int, lender: History | None)
     combined = (by_member * shares).sum(axis=1)
     own = _first_year.held(combined, clean.unrepaired, years)
     is_held = own is not combined
-    if lender is not None:
-        own = _borrowing.moved(own, lender, y, learned)
     given = history.y[-len(y) :]
     forecasts = _bounded(own + effect[-h:], given)
     if clean.orders is not None:
@@ -65,7 +62,7 @@ def forecast(history: History, learned: Learned, h: int, lender: History | None)
 
     # So long a forecast leaves out past-only covariates, but its first steps can use them.
     if h > LAGS and _effects.uses_the_past(history, learned):
-        forecasts[:LAGS] = forecast(history, learned, LAGS, lender).forecasts
+        forecasts[:LAGS] = forecast(history, learned, LAGS).forecasts
     trial_errors = learned.get("trial_errors", _weights.NO_TRIALS)  # format version 1 has none
     return Pooled(
         clean,

@@ -11,6 +11,7 @@ from ... import _checks
 from ..._checks import Floats
 from ...core import Explanation, History, Learned, Model, State, limited, setting
 from . import (
+    _borrowing,
     _cleaning,
     _effects,
     _first_year,
@@ -106,8 +107,8 @@ class Auto(Model):
     season_hints : int or list of int, optional
         Likely periods, which need less evidence. Dated data brings its own.
     borrow : bool
-        In `fc.forecast` and `fc.cross_validation`, also learn from similar windows of the other
-        series. Cross-validation takes none from after the cutoff.
+        In `fc.forecast` and `fc.cross_validation`, also learn from what the series of a frame have
+        in common. No value stamped after a forecast's origin is used.
     bounds : (low, high), optional
         Known limits of the series, which forecasts and quantiles keep within. Either may be None.
     """
@@ -183,8 +184,15 @@ class Auto(Model):
 
     def _pooled(self, history: History, learned: Learned, h: int) -> tuple[Undated, Pooled]:
         undated = _timing.undated(history, learned, h)
-        lender = history if self.borrow and history.donors is not None else None
-        return undated, _forecasting.forecast(undated.history, learned, undated.h, lender)
+        pooled = _forecasting.forecast(undated.history, learned, undated.h)
+        if not self.borrow or history.donors is None:
+            return undated, pooled
+        return _borrowing.applied(history, undated, pooled, self._forecast_part)
+
+    def _forecast_part(self, part: History, h: int) -> Floats:
+        """Fit and forecast a part of a series, which has its seasons but not its bounds."""
+        model = Auto(self.season_length, season_hints=self.season_hints)
+        return model._forecast(part, model._learn(part), h)
 
     def _forecast(self, history: History, learned: Learned, h: int) -> Floats:
         undated, pooled = self._pooled(history, learned, h)

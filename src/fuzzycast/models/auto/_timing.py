@@ -25,16 +25,19 @@ class Undated(NamedTuple):
     steps: Steps | None = None
     effects: Effects | None = None  # on the history and the `h` steps
     inflation: float = 1.0  # of errors ahead over those in the past, which a profile was fitted to
+    borrowed: Floats | None = None  # what the panel adds to each dated forecast
 
     def dated_forecasts(self, forecasts: Floats) -> Floats:
         if self.effects is not None:
             forecasts = self.effects.at(slice(self.history.size, None)).put_into(forecasts)
-        return forecasts if self.steps is None else forecasts[..., self.steps.ahead]
+        if self.steps is not None:
+            forecasts = forecasts[..., self.steps.ahead]
+        return forecasts if self.borrowed is None else forecasts + self.borrowed
 
     def dated_values(self, values: Floats) -> Floats:
         """The same for in-sample values."""
         if self.effects is not None:
-            values = self.effects.put_into(values)
+            values = self.effects.at(slice(self.history.size)).put_into(values)
         if self.steps is None or isinstance(self.steps.of_columns, slice):
             return values
         return np.append(values, np.nan)[self.steps.of_columns]  # a column without a step is NaN
