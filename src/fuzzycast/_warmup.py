@@ -36,7 +36,7 @@ def _warm_model(model: Model) -> None:
     backtest(model, y, start=len(y) - _ORIGINS, progress=False)
     if isinstance(model, Auto):  # whose quantiles and covariates have kernels of their own
         fitted.predict_quantiles(_HORIZON)
-        model.clone().fit(y, known=y)
+        model.clone().fit(y, known=y).predict(1, known=y[:1])
     if isinstance(
         model, NeuroFuzzy | LocalNeuroFuzzy
     ):  # whose parallel routes need a longer series

@@ -221,6 +221,11 @@ class Model(Settings, ABC):
             return self.settings()
         return {**self.settings(), "_state": state._replace(history=state.history.copied())}
 
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        self.__dict__.update(fields)
+        if "_state" in fields:
+            self.__dict__["_state"] = self._migrated(fields["_state"])
+
     def _save(self, path: str | os.PathLike[str], extra: dict[str, Any]) -> None:
         """`save`, with `extra` entries in the file's header."""
         name = type(self).__name__
@@ -231,6 +236,7 @@ class Model(Settings, ABC):
     def _restore(self, state: State) -> None:
         """Take on a state that was read from a file, once it is found to suit this model."""
         self._require(state.history, 1)
+        state = self._migrated(state)
         self._verify(state.history, state.learned)
         self.__dict__["_state"] = state
 
@@ -319,6 +325,10 @@ class Model(Settings, ABC):
     def _for_calendar(self, frequency: Frequency, day: int | None) -> Self:
         """The model to use on a panel's series of this frequency."""
         return self
+
+    def _migrated(self, state: State) -> State:
+        """A loaded state as this release holds it, whichever release saved it."""
+        return state
 
     def _verify(self, history: History, learned: Learned) -> None:
         """Raise ValueError or KeyError unless kernels can safely run on these loaded arrays."""

@@ -35,7 +35,7 @@ def applied(
         return undated._replace(borrowed=_shift(history, undated, pooled, forecaster)), pooled
 
     # One rate for all steps would wipe out a season or a promotion, and revive what has stopped.
-    if pooled.seasons or pooled.effect.any() or not pooled.forecasts.any():
+    if pooled.seasons or pooled.amounts.any() or not pooled.forecasts.any():
         return undated, pooled
     h = undated.h
     weights = history.donors.lesson(history, ("rates", h), partial(_rates.learn, h))
@@ -68,7 +68,8 @@ def _shift(
 def _dated_effects(undated: Undated, pooled: Pooled) -> tuple[Floats, Floats]:
     """What the covariates add to the series as it was given, and to its forecasts."""
     size = undated.history.size
-    effect = np.pad(pooled.effect, (size + undated.h - len(pooled.effect), 0))
+    amounts = pooled.amounts
+    effect = np.pad(amounts, (size + undated.h - len(amounts), 0))
     past = undated.dated_values(effect[:size]) - undated.dated_values(np.zeros(size))
     ahead = undated.dated_forecasts(effect[size:]) - undated.dated_forecasts(np.zeros(undated.h))
     return np.nan_to_num(past), ahead

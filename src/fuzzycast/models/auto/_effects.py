@@ -1,175 +1,167 @@
-"""The effect of covariates, which Auto takes out of the series and adds back to the forecasts.
-
-The effect is linear in the covariates' features. Each covariate must prove itself on a hold-out.
-"""
+"""The rules of the known covariates, whose effect Auto takes out and puts back into the forecasts."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ... import _checks, ops
+from ... import _checks
 from ..._checks import Flags, Floats
+from ...calendars import DAYS_A_WEEK
 from ...core import History, Learned
-from ._features import LAGS, SHAPE_COLUMNS, Shape, features_of, shape_of
+from . import _candidates, _lifetime, _links, _stepwise, _terms
+from ._links import Link
+from ._terms import ALWAYS, MOST_SETS, PHASE, WEEKEND, Term, Timeframe
 
-# These bound the cost of learning.
 _SAMPLES = 20_000  # the latest, to learn from
-_FEATURE_LIMIT = 1000
-
-# These guard against fitting noise, and are tuned.
 _FEWEST_SAMPLES = 24
-_SAMPLES_PER_FEATURE = 4
-_FEWEST_CYCLES = 4  # of a season, for errors to be compared with those a season before
-_TRAINING_SHARE = 0.75  # of the samples; the rest are held out
-_GAIN = 0.97  # a covariate must cut the held-out squared error to this share
-_RIDGE = 1e-4  # for each sample
 
-_ROUNDS = 2  # of estimating the errors' persistence and the slopes in turn
-_NO_GAIN = 1e-9  # a smaller fall in the error of a standardised series is rounding
-_NO_ERRORS = 1e-12  # keeps the persistence finite after a perfect fit
+# Saved terms have a row of these whole numbers each. Their centres and conclusions are padded.
+_LAYOUT = ("row", "span", "context", "sets", "context centres", "context sets")
 
 
-class _Choice(NamedTuple):
-    """Some covariates, and their fit to the series."""
+class Effect(NamedTuple):
+    """What the rules do to some latest values, and to the steps after them."""
 
-    rows: list[int]  # of the history
-    shapes: list[Shape]
-    features: Floats  # (features, times), of all the covariates in turn
-    slopes: Floats  # one for each feature
+    link: Link
+    past: Floats
+    ahead: Floats
+
+    def put_into(self, forecasts: Floats) -> Floats:
+        return self.link.put_into(forecasts, self.ahead)
+
+    def amounts(self, modelled: Floats) -> Floats:
+        """In the series' units, on the values and the forecasts that members have for both parts."""
+        whole = np.append(self.past, self.ahead)
+        return self.link.put_into(modelled, whole) - self.link.put_into(modelled, 0.0)
 
 
 def learn(history: History, seasons: tuple[int, ...]) -> Learned:
-    """The covariates that help, with their shapes and all their coefficients."""
-    choice = _choose(history, seasons)
-    shapes = np.array([shape.to_row() for shape in choice.shapes])
+    """The link and the terms. A series that needs neither has no entries."""
+    first = max(history.size - _SAMPLES, 0)
+    first += _lifetime.start(history.y[first:])
+    y = history.y[first:]
+    links = _links.candidates(y, seasons)
+    link = links[0]
+    terms: list[Term] = []
+    if history.known and len(y) >= _FEWEST_SAMPLES and np.ptp(y) > 0:
+        link, terms = _best_rules(links, Timeframe(history, seasons, first, h=0))
+    if not terms and link.kind != _links.SQUEEZES:
+        return {}
+    return {"link": np.array(link, np.float64), **_packed(terms)}
+
+
+def _best_rules(links: list[Link], frame: Timeframe) -> tuple[Link, list[Term]]:
+    """The link under which simple rules leave the least error, and all the rules under it."""
+    history = frame.history
+    y = history.y[frame.first :]
+    candidates = _candidates.of(y, frame)
+    if not candidates:
+        return links[0], []
+    observed = history.observed
+    observed = np.ones(len(y), bool) if observed is None else observed[frame.first :]
+    blocks = {i: candidate.regressors for i, candidate in enumerate(candidates)}
+    simple = {i: blocks[i] for i in blocks if candidates[i].is_simple}
+
+    samples = {link: _sample(link, y, observed, frame.seasons) for link in links}
+    rough = {link: _stepwise.choose(simple, samples[link]) for link in links}
+    best = min(links, key=lambda link: (not rough[link].slopes, rough[link].error))
+    found = _stepwise.choose(blocks, samples[best], rough[best]).slopes
+    return best, _merged([candidates[i].concluded(found[i]) for i in found])
+
+
+def _sample(link: Link, y: Floats, observed: Flags, seasons: tuple[int, ...]) -> _stepwise.Sample:
+    units = y + link.unit if link.kind == _links.MULTIPLIES else np.ones(len(y))
+    has_outliers = link.kind != _links.SCALES_RATE
+    return _stepwise.Sample(link.scaled(y), observed, seasons, units, has_outliers)
+
+
+def _merged(terms: list[Term]) -> list[Term]:
+    """A line and its bends have the same rules, so their conclusions add."""
+    merged: dict[tuple[int, int, int], Term] = {}
+    for term in terms:
+        key = (term.row, term.span, term.context)
+        if key in merged:
+            term = term._replace(conclusions=term.conclusions + merged[key].conclusions)
+        merged[key] = term
+    return list(merged.values())
+
+
+def effect(
+    history: History, learned: Learned, seasons: tuple[int, ...], first: int, h: int
+) -> Effect:
+    """The effect from position `first` to `h` past the end."""
+    length = history.size - first
+    if "link" not in learned:
+        return Effect(Link(), np.zeros(length), np.zeros(h))
+    kind, center, unit = learned["link"].tolist()
+    total = _terms.total(terms_of(learned), Timeframe(history, seasons, first, h))
+    return Effect(Link(int(kind), center, unit), total[:length], total[length:])
+
+
+def used_rows(learned: Learned) -> list[int]:
+    """The covariates that have rules."""
+    terms = terms_of(learned)
+    contexts = {term.context for term in terms if term.context > 0}
+    return sorted({term.row for term in terms} | contexts)
+
+
+def _packed(terms: list[Term]) -> Learned:
+    layout = np.zeros((len(terms), len(_LAYOUT)), np.int64)
+    centers = np.zeros((len(terms), MOST_SETS))
+    context_centers = np.zeros((len(terms), DAYS_A_WEEK))
+    conclusions = np.zeros((len(terms), MOST_SETS, MOST_SETS))
+    for i, term in enumerate(terms):
+        sets, context_sets = term.conclusions.shape
+        count = len(term.context_centers)
+        layout[i] = (term.row, term.span, term.context, sets, count, context_sets)
+        centers[i, :sets] = term.centers
+        context_centers[i, :count] = term.context_centers
+        conclusions[i, :sets, :context_sets] = term.conclusions
     return {
-        "effect_rows": np.array(choice.rows, np.int64),
-        "effect_shapes": shapes.reshape(len(choice.rows), SHAPE_COLUMNS),
-        "effect_slopes": choice.slopes,
-        "effect_mean": np.array((choice.slopes @ choice.features).mean()),
+        "terms": layout,
+        "term_centers": centers,
+        "term_contexts": context_centers,
+        "term_conclusions": conclusions,
     }
 
 
-def _choose(history: History, seasons: tuple[int, ...]) -> _Choice:
-    """Try each covariate once, and keep it if it clearly lowers the held-out error."""
-    first = max(history.size - _SAMPLES, 0)
-    y = history.y[first:]
-    choice = _Choice(rows=[], shapes=[], features=np.empty((0, len(y))), slopes=np.empty(0))
-    covariate_rows = range(1, len(history.buffer))
-    if len(covariate_rows) == 0 or len(y) < _FEWEST_SAMPLES or np.ptp(y) == 0:
-        return choice
-
-    deviation = y.std()
-    z = (y - y.mean()) / deviation
-    lag = max((period for period in seasons if _FEWEST_CYCLES * period <= len(y)), default=1)
-    feature_limit = min(len(y) / _SAMPLES_PER_FEATURE, _FEATURE_LIMIT)
-
-    usable = np.ones(
-        len(y) - lag, bool
-    )  # the samples whose target, and its earlier value, are real
-    if history.observed is not None:
-        observed = history.observed[first:]
-        usable = observed[lag:] & observed[:-lag]
-        if usable.sum() < _FEWEST_SAMPLES // 2:
-            return choice
-    samples = slice(None) if usable.all() else usable
-
-    least_error, _ = _trial(choice.features, z, lag, samples)
-    for row in reversed(covariate_rows):  # those known in advance first
-        x = history.buffer[row, history.start + first : history.stop]
-        shape = shape_of(x, period=min(seasons, default=1))
-        if shape is None:
-            continue
-        features = np.vstack([choice.features, features_of(history, row, shape, first, h=0)])
-        if len(features) >= feature_limit:
-            continue
-        error, slopes = _trial(features, z, lag, samples)
-        if error < _GAIN * least_error - _NO_GAIN:
-            least_error = error
-            choice = _Choice(
-                rows=[*choice.rows, row],
-                shapes=[*choice.shapes, shape],
-                features=features,
-                slopes=slopes * deviation,
-            )
-    return choice
+def terms_of(learned: Learned) -> list[Term]:
+    if "terms" not in learned:
+        return []
+    return [
+        Term(
+            row,
+            span,
+            context,
+            learned["term_centers"][i, :sets],
+            learned["term_contexts"][i, :count],
+            learned["term_conclusions"][i, :sets, :context_sets],
+        )
+        for i, (row, span, context, sets, count, context_sets) in enumerate(
+            learned["terms"].tolist()
+        )
+    ]
 
 
-def _trial(features: Floats, z: Floats, lag: int, samples: Flags | slice) -> tuple[float, Floats]:
-    """The held-out squared error of a regression of `z` on the features, and its slopes on all of `z`.
-
-    The errors may persist over `lag` steps. As in Cochrane and Orcutt's method, the part that
-    persists is taken out of both sides.
-    """
-    split = int(len(z[lag:][samples]) * _TRAINING_SHARE)
-    if len(features) == 0:
-        targets = _innovations(z, lag, _persistence(z, lag), samples)
-        return float(np.square(targets[split:]).mean()), np.empty(0)
-
-    residuals = z
-    for _ in range(_ROUNDS):
-        persistence = _persistence(residuals, lag)
-        inputs = _innovations(features, lag, persistence, samples)
-        targets = _innovations(z, lag, persistence, samples)
-        slopes = _solve(inputs, targets)
-        residuals = z - slopes @ features
-
-    training_slopes = _solve(inputs[:, :split], targets[:split])
-    errors = targets[split:] - training_slopes @ inputs[:, split:]
-    return float(np.square(errors).mean()), slopes
-
-
-def _persistence(residuals: Floats, lag: int) -> float:
-    """The share of a residual that is still there `lag` steps later, from 0 to 1."""
-    centred = residuals - residuals.mean()
-    earlier = centred[:-lag]
-    later = centred[lag:]
-    slope = later @ earlier / (earlier @ earlier + _NO_ERRORS)
-    return min(max(slope, 0), 1)
-
-
-def _innovations(values: Floats, lag: int, persistence: float, samples: Flags | slice) -> Floats:
-    """Each value less what persists from `lag` steps before, centred. Time is the last axis."""
-    fresh = (values[..., lag:] - persistence * values[..., :-lag])[..., samples]
-    return fresh - fresh.mean(axis=-1, keepdims=True)
-
-
-def _solve(features: Floats, y: Floats) -> Floats:
-    return ops.least_squares(features.T, y, _RIDGE * len(y))
-
-
-def uses_the_past(history: History, learned: Learned) -> bool:
-    """Whether a past-only covariate was chosen."""
-    return bool((learned["effect_rows"] < history.variables).any())
-
-
-def effect(history: History, learned: Learned, first: int, h: int) -> Floats:
-    """The effect from position `first` to `h` past the end.
-
-    Past-only covariates are left out altogether if `h` is beyond their lags.
-    """
-    total = np.full(history.size + h - first, -learned["effect_mean"])
-    used = 0
-    for row, shape in zip(learned["effect_rows"], learned["effect_shapes"], strict=True):
-        features = features_of(history, row, Shape.from_row(shape), first, h)
-        slopes = learned["effect_slopes"][used : used + len(features)]
-        used += len(features)
-        is_known = row >= history.variables
-        if is_known or h <= LAGS:
-            total += slopes @ features
-    return total
-
-
-def verify(history: History, learned: Learned) -> None:
-    """Check loaded effects."""
-    rows = learned["effect_rows"]
-    slopes = learned["effect_slopes"]
-    _checks.layout(learned, np.int64, effect_rows=(len(rows),))
+def verify(history: History, learned: Learned, seasons: tuple[int, ...]) -> None:
+    """Check loaded rules."""
+    if "link" not in learned:
+        return
+    count = len(learned["terms"])
+    _checks.layout(learned, np.int64, terms=(count, len(_LAYOUT)))
     _checks.layout(
         learned,
-        effect_shapes=(len(rows), SHAPE_COLUMNS),
-        effect_slopes=(len(slopes),),
-        effect_mean=(),
+        link=(len(Link._fields),),
+        term_centers=(count, MOST_SETS),
+        term_contexts=(count, DAYS_A_WEEK),
+        term_conclusions=(count, MOST_SETS, MOST_SETS),
     )
-    if len(rows):
-        _checks.indices("effect_rows", rows, 0, len(history.buffer))
+    _checks.indices("link", learned["link"][:1], 0, _links.KINDS)
+    frame = Timeframe(history, seasons, first=history.size - 1, h=0)
+    contexts = [ALWAYS, PHASE, WEEKEND, *history.known_rows]
+    for term in terms_of(learned):
+        is_known = term.row in history.known_rows and term.context in contexts
+        rises = len(term.centers) > 1 and (np.diff(term.centers) > 0).all()
+        if not (is_known and rises and 1 <= term.span <= history.size):
+            raise ValueError("array terms does not suit the covariates")
+        _terms.total([term], frame)  # which fails if its arrays do not fit together

@@ -8,9 +8,11 @@ from fuzzycast_kernels.neurofuzzy.recurrence import guard_all
 
 from ..._checks import Floats
 from ...core import History, Learned, span_of
-from . import _cleaning, _effects, _first_year, _lifetime, _weights
+from . import _cleaning, _effects, _first_year, _lifetime, _matching, _weights
 from ._cleaning import Cleaned
-from ._features import LAGS
+from ._effects import Effect
+from ._links import ADDS
+from ._matching import Opinion
 from ._preparation import TINY
 from ._running import Series, member_forecasts
 
@@ -26,12 +28,13 @@ class Pooled(NamedTuple):
 
     clean: Cleaned  # what the members model
     seasons: tuple[int, ...]
-    effect: Floats  # of the covariates, on that and on the steps
+    effect: Effect  # of the covariates, on that and on the steps
+    opinion: Opinion | None  # of past times with like covariates
     by_member: Floats  # (steps, members), as are the next two
     weights: Floats
     shares: Floats
     trial_errors: Floats
-    own: Floats  # the members' forecasts, combined
+    own: Floats  # the members' forecasts, combined with each other and the opinion
     forecasts: Floats  # and with the effect and any bulk orders
     is_held: bool  # whether a late surge was kept from going on
     stopped_for: int  # the zeros since the series stopped, if it has
@@ -39,6 +42,19 @@ class Pooled(NamedTuple):
     @property
     def y(self) -> Floats:
         return self.clean.series.y
+
+    @property
+    def amounts(self) -> Floats:
+        """What the covariates' rules add to the latest values and to the steps."""
+        return self.effect.amounts(np.append(self.clean.unrepaired, self.own))
+
+    def moved(self, offsets: Floats) -> Floats:
+        """How far the forecasts move if the members' are off by some multiples of their errors."""
+        if self.opinion is not None:
+            offsets = offsets * self.opinion.narrowing[0]
+        if self.effect.link.kind == ADDS:
+            return offsets
+        return self.effect.put_into(self.own + offsets) - self.effect.put_into(self.own)
 
 
 def forecast(history: History, learned: Learned, h: int) -> Pooled:
@@ -48,30 +64,29 @@ def forecast(history: History, learned: Learned, h: int) -> Pooled:
     seasons = tuple(learned["seasons"].tolist())
     by_member, weights = _by_member(series, learned, h)
     shares = _weights.shares(by_member, weights)
-    years = learned.get("years", _first_year.NO_YEARS)  # format version 1 has none
+    years = learned["years"]
     combined = (by_member * shares).sum(axis=1)
+    opinion = _matching.opinion(history, series, learned, np.array([len(y)]), h)
+    if opinion is not None:
+        combined = opinion.blended(combined)[0]
     own = _first_year.held(combined, clean.unrepaired, years)
     is_held = own is not combined
     given = history.y[-len(y) :]
-    forecasts = _bounded(own + effect[-h:], given)
+    forecasts = _bounded(effect.put_into(own), given)
     if clean.orders is not None:
         forecasts += clean.orders.mean
     stopped_for = _stopped_for(given, clean.unrepaired, seasons)
     if stopped_for:
         forecasts[:] = 0
-
-    # So long a forecast leaves out past-only covariates, but its first steps can use them.
-    if h > LAGS and _effects.uses_the_past(history, learned):
-        forecasts[:LAGS] = forecast(history, learned, LAGS).forecasts
-    trial_errors = learned.get("trial_errors", _weights.NO_TRIALS)  # format version 1 has none
     return Pooled(
         clean,
         seasons,
         effect,
+        opinion,
         by_member,
         weights,
         shares,
-        trial_errors,
+        learned["trial_errors"],
         own,
         forecasts,
         is_held,
@@ -104,16 +119,16 @@ def memory(seasons: tuple[int, ...]) -> int:
 
 def without_effect(
     history: History, effects: Learned, seasons: tuple[int, ...], h: int
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, Effect]:
     """The latest values less the covariates' effect, and that effect on them and `h` steps more."""
     first = max(history.size - memory(seasons), 0)
     first += _lifetime.start(history.y[first:])
     y = history.y[first:]
-    effect = _effects.effect(history, effects, first, h)
-    return y - effect[: len(y)], effect
+    effect = _effects.effect(history, effects, seasons, first, h)
+    return effect.link.taken_out(y, effect.past), effect
 
 
-def modelled(history: History, learned: Learned, h: int) -> tuple[Cleaned, Floats]:
+def modelled(history: History, learned: Learned, h: int) -> tuple[Cleaned, Effect]:
     """What the members model, and the covariates' effect on it and on the `h` steps after."""
     seasons = tuple(learned["seasons"].tolist())
     y, effect = without_effect(history, learned, seasons, h)

@@ -17,8 +17,10 @@ from . import (
     _first_year,
     _forecasting,
     _lifetime,
+    _matching,
     _members,
     _preparation,
+    _rule_words,
     _selection,
     _spread,
     _timing,
@@ -34,6 +36,7 @@ from ._timing import Undated
 
 _FITTED = 2000  # the latest values that `fitted` forecasts
 _LONGEST_PERIOD = 1_000_000
+_FIRST_RELEASE_KEY = "effect_rows"  # of what version 0.1.0 learned, and no later one
 
 
 def _periods(name: str, value: Any) -> Any:
@@ -158,6 +161,7 @@ class Auto(Model):
         return {
             **prepared.learned,
             "years": _first_year.NO_YEARS if given == (1,) else _first_year.possible_years(history),
+            **_matching.learn(prepared.undated.history, series, seasons),
             "members": members,
             **_weights.learn(series, members, priors, seasons, character),
         }
@@ -240,20 +244,28 @@ class Auto(Model):
         if len(origins) == 0:
             return out
 
-        by_member = member_forecasts(_forecasting.as_series(history, y), origins, 1, learned)[
-            :, :, 0
-        ]
+        series = _forecasting.as_series(history, y)
+        by_member = member_forecasts(series, origins, 1, learned)[:, :, 0]
         reached = ~np.isnan(by_member)
         by_member = np.nan_to_num(by_member)
         first_step_weights = learned["weights"][0]
         shares = _weights.shares(by_member, (first_step_weights + TINY) * reached)
-        forecasts = (by_member * shares).sum(axis=1) + effect[origins]
+        forecasts = (by_member * shares).sum(axis=1)
+        if (opinion := _matching.opinion(history, series, learned, origins, h=1)) is not None:
+            forecasts = opinion.blended(forecasts[:, None])[:, 0]
+        forecasts = effect.link.put_into(forecasts, effect.past[origins])
         if clean.orders is not None:
             forecasts += clean.orders.mean
         if history.y.min() >= 0:
             forecasts = forecasts.clip(min=0)
         out[-len(origins) :] = forecasts
         return out
+
+    def _migrated(self, state: State) -> State:
+        """The first release learned other things, so its models are fitted again."""
+        if _FIRST_RELEASE_KEY not in state.learned:
+            return state
+        return state._replace(learned=self._learn(state.history.with_dates(h=0)))
 
     def _verify(self, history: History, learned: Learned) -> None:
         history = history.with_dates(h=0)
@@ -265,16 +277,16 @@ class Auto(Model):
         _checks.layout(learned, members=(len(members), table.COLUMNS), spike_limit=())
         if len(seasons):
             _checks.indices("seasons", seasons, 1, history.size + 1)
-        _first_year.verify(learned.get("years", _first_year.NO_YEARS))
+        _first_year.verify(learned["years"])
         _members.verify(members, history.size)
-        _effects.verify(history, learned)
+        _effects.verify(history, learned, tuple(seasons.tolist()))
+        _matching.verify(history, learned)
         _weights.verify(learned)
 
     def _explain(self, state: State, forecasts: Floats, explanation: Explanation) -> None:
         given, learned, names = state
         undated, pooled = self._pooled(given, learned, len(forecasts))
         h = undated.h
-        effect = pooled.effect
         explanation.members = _wording.members(
             pooled.clean.series,
             learned,
@@ -289,9 +301,4 @@ class Auto(Model):
         explanation.notes.append(f"Seasons: {seasons}.")
         explanation.notes += _timing.notes(undated, learned)
         explanation.notes += _forecasting.notes(pooled, undated.history)
-
-        if len(names) > 1:
-            used = _wording.listed([names[row] for row in learned["effect_rows"]])
-            explanation.notes.append(
-                f"Covariates that helped on a hold-out: {used}. They add {effect[-1]:.6g}."
-            )
+        explanation.notes += _rule_words.notes(given, undated.history, learned, pooled, names)

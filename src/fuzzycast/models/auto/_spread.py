@@ -108,7 +108,7 @@ def _offsets(pooled: Pooled, probabilities: tuple[float, ...], inflation: float)
     """How far the (probabilities, steps) quantiles lie from the median."""
     bases, readings = read_signs(pooled)
     standard = standard_quantiles(_network().outputs(readings), _normal_quantiles(probabilities))
-    return inflation * bases * standard
+    return pooled.moved(inflation * bases * standard)
 
 
 def _of_orders(y: Floats, forecasts: Floats, probabilities: tuple[float, ...]) -> Floats:

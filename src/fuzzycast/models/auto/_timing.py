@@ -65,15 +65,15 @@ def learn(history: History, given: tuple[int, ...]) -> Learned:
 
 def _without_covariates(history: History) -> History | None:
     """What the covariates leave of the series; None if they explain nothing."""
+    if not history.known:
+        return None
     seasons = tuple(period for period in likely_seasons(history, {}) if period < history.size)
     covariates = _effects.learn(history, seasons)
-    if not len(covariates["effect_rows"]):
+    if not _effects.used_rows(covariates):
         return None
-    buffer = history.buffer[:1, history.start : history.stop]
-    rest = history.columns(slice(history.start, history.stop))
-    return rest._replace(
-        buffer=buffer - _effects.effect(history, covariates, first=0, h=0), known=0
-    )
+    effect = _effects.effect(history, covariates, seasons, first=0, h=0)
+    y = effect.link.put_into(effect.link.taken_out(history.y, effect.past), 0.0)
+    return history.columns(slice(history.start, history.stop))._replace(buffer=y[None], known=0)
 
 
 def undated(history: History, learned: Learned, h: int) -> Undated:

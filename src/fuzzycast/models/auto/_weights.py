@@ -85,8 +85,7 @@ def verify(learned: Learned) -> None:
     _orbits.verify(nonlinear)
     steps = max(len(learned["weights"]), 1)
     _checks.layout(learned, weights=(steps, len(learned["members"]) + len(nonlinear)))
-    if "trial_errors" in learned:
-        _checks.layout(learned, trial_errors=(signs.TRIAL_ROWS, learned["trial_errors"].shape[-1]))
+    _checks.layout(learned, trial_errors=(signs.TRIAL_ROWS, learned["trial_errors"].shape[-1]))
 
 
 def _pool_errors(
