@@ -65,13 +65,22 @@ def test_a_loaded_model_forecasts_and_updates_identically(model, path):
     assert str(loaded.explain()) == str(fitted.explain())
 
 
+def expected_of(version, name):
+    """The forecasts on record. An Auto of format 1 is fitted again, so it equals a new fit."""
+    folder = make_saved.FOLDERS[version]
+    if (version, name) != (1, "Auto"):
+        return json.loads((folder / make_saved.RECORD).read_text())[name]
+    contents = members(folder / "Auto.fzc")
+    settings = json.loads(contents[HEADER])["settings"]
+    (y,) = np.load(io.BytesIO(contents["history.npy"]))
+    return make_saved.sample_forecasts(fc.Auto(**settings).fit(y))
+
+
 @pytest.mark.parametrize("name", MODEL_CLASSES)
 @pytest.mark.parametrize("version", make_saved.FOLDERS)
 def test_files_of_each_format_still_open(version, name):
-    folder = make_saved.FOLDERS[version]
-    expected = json.loads((folder / make_saved.RECORD).read_text())[name]
-    model = fc.load(folder / f"{name}.fzc")
-    assert_allclose(make_saved.sample_forecasts(model), expected, rtol=1e-6)
+    model = fc.load(make_saved.FOLDERS[version] / f"{name}.fzc")
+    assert_allclose(make_saved.sample_forecasts(model), expected_of(version, name), rtol=1e-6)
 
 
 @every_model
@@ -213,5 +222,5 @@ models = pickle.loads(pathlib.Path({str(folder / "models.pickle")!r}).read_bytes
 print(json.dumps({{name: list(model.update(20.0).predict(2)) for name, model in models.items()}}))
 """
     found = json.loads(run_python(code).stdout)  # in a process that has not imported fuzzycast
-    for name, forecasts in json.loads((folder / make_saved.RECORD).read_text()).items():
-        assert_allclose(found[name], forecasts[2:], rtol=1e-6)
+    for name in json.loads((folder / make_saved.RECORD).read_text()):
+        assert_allclose(found[name], expected_of(1, name)[2:], rtol=1e-6)

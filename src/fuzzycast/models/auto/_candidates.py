@@ -12,6 +12,7 @@ from ._terms import ALWAYS, MOST_SETS, PHASE, WEEKEND, Term, Timeframe
 
 _MOST_REGRESSORS = 400  # bounds the cost; the simplest candidates come first
 _NOISE = 1e-12  # an input that varies by less than this share of its size is constant
+_DIGITS = 9
 _FAINTEST = 1e-150  # the square of a much smaller number underflows
 
 # These are tuned.
@@ -114,8 +115,8 @@ def _inputs(row: int, span: int, frame: Timeframe) -> list[_Input]:
     if deviation <= _NOISE * abs(x.mean()) + _FAINTEST:
         return []
     median = np.quantile(x, 0.5, method="lower")
-    # Rounding in a mean of flags must not make levels of its own.
-    x = median + np.round((x - median) / deviation, 9) * deviation
+    if span > 1:  # rounding in a mean of flags must not make levels of its own
+        x = median + np.round((x - median) / deviation, _DIGITS) * deviation
     centers = _terms.centers_of(x)
     knots = centers[1:-1, None]
 

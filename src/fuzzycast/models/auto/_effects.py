@@ -14,6 +14,7 @@ from ._terms import ALWAYS, MOST_SETS, PHASE, WEEKEND, Term, Timeframe
 
 _SAMPLES = 20_000  # the latest, to learn from
 _FEWEST_SAMPLES = 24
+_DOUBT_OF_ADDING = 1.02  # where errors cannot tell, effects multiply, so a closed day is near zero
 
 # Saved terms have a row of these whole numbers each. Their centres and conclusions are padded.
 _LAYOUT = ("row", "span", "context", "sets", "context centres", "context sets")
@@ -43,20 +44,25 @@ def learn(history: History, seasons: tuple[int, ...]) -> Learned:
     links = _links.candidates(y, seasons)
     link = links[0]
     terms: list[Term] = []
+    confidence = 0.0
     if history.known and len(y) >= _FEWEST_SAMPLES and np.ptp(y) > 0:
-        link, terms = _best_rules(links, Timeframe(history, seasons, first, h=0))
+        link, terms, confidence = _best_rules(links, Timeframe(history, seasons, first, h=0))
     if not terms and link.kind != _links.SQUEEZES:
         return {}
-    return {"link": np.array(link, np.float64), **_packed(terms)}
+    return {
+        "link": np.array(link, np.float64),
+        "confidence": np.array(confidence),
+        **_packed(terms),
+    }
 
 
-def _best_rules(links: list[Link], frame: Timeframe) -> tuple[Link, list[Term]]:
+def _best_rules(links: list[Link], frame: Timeframe) -> tuple[Link, list[Term], float]:
     """The link under which simple rules leave the least error, and all the rules under it."""
     history = frame.history
     y = history.y[frame.first :]
     candidates = _candidates.of(y, frame)
     if not candidates:
-        return links[0], []
+        return links[0], [], 0.0
     observed = history.observed
     observed = np.ones(len(y), bool) if observed is None else observed[frame.first :]
     blocks = {i: candidate.regressors for i, candidate in enumerate(candidates)}
@@ -64,9 +70,15 @@ def _best_rules(links: list[Link], frame: Timeframe) -> tuple[Link, list[Term]]:
 
     samples = {link: _sample(link, y, observed, frame.seasons) for link in links}
     rough = {link: _stepwise.choose(simple, samples[link]) for link in links}
-    best = min(links, key=lambda link: (not rough[link].slopes, rough[link].error))
-    found = _stepwise.choose(blocks, samples[best], rough[best]).slopes
-    return best, _merged([candidates[i].concluded(found[i]) for i in found])
+
+    def rank(link: Link) -> tuple[bool, float]:
+        handicap = 1.0 if link.is_relative else _DOUBT_OF_ADDING
+        return not rough[link].slopes, handicap * rough[link].error
+
+    best = min(links, key=rank)
+    found, _, confidence = _stepwise.choose(blocks, samples[best], rough[best])
+    terms = [candidates[i].concluded(confidence * found[i]) for i in found]
+    return best, _merged(terms), confidence
 
 
 def _sample(link: Link, y: Floats, observed: Flags, seasons: tuple[int, ...]) -> _stepwise.Sample:
@@ -152,6 +164,7 @@ def verify(history: History, learned: Learned, seasons: tuple[int, ...]) -> None
     _checks.layout(
         learned,
         link=(len(Link._fields),),
+        confidence=(),
         term_centers=(count, MOST_SETS),
         term_contexts=(count, DAYS_A_WEEK),
         term_conclusions=(count, MOST_SETS, MOST_SETS),

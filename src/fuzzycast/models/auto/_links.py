@@ -25,7 +25,8 @@ _JUDGED = 9000  # the latest values
 _LINEAR_RANGE = 3.0  # robust deviations from the median, within which squeezing changes little
 _SPIKE = 5.0  # robust deviations
 _SPIKE_SHARES = (0.0005, 0.05)  # of the values
-_MOST_LOST = 0.04  # of the mean size; spikes that add more to the mean are demand
+_MOST_LOST = 0.04  # of the mean size; lone spikes that add more to the mean are bulk orders
+_IN_RUNS = 0.4  # spikes are not lone if so many of them follow another
 _SETTLED = 2.5  # robust deviations from the median, within which the latest level must lie
 _LATEST_PART = 20  # that level is the median of the last of so many parts
 
@@ -90,14 +91,16 @@ def _squeezing(y: Floats, seasons: tuple[int, ...]) -> Link | None:
     center = float(np.median(y))
     distances = np.abs(y - center)
     deviation = _NORMAL_SCALE * float(np.median(distances))
+    is_spike = distances > _SPIKE * deviation
     fewest, most = _SPIKE_SHARES
-    if deviation == 0 or not fewest < np.mean(distances > _SPIKE * deviation) < most:
+    if deviation == 0 or not fewest < is_spike.mean() < most:
         return None
     if abs(np.median(y[-len(y) // _LATEST_PART :]) - center) > _SETTLED * deviation:
         return None
     link = Link(SQUEEZES, center, _LINEAR_RANGE * deviation)
     lost = y.mean() - link.taken_out(y, np.zeros(len(y))).mean()
-    return link if abs(lost) < _MOST_LOST * np.abs(y).mean() else None
+    come_in_runs = (is_spike[1:] & is_spike[:-1]).sum() > _IN_RUNS * is_spike.sum()
+    return link if come_in_runs or abs(lost) < _MOST_LOST * np.abs(y).mean() else None
 
 
 def _exp(effect: Floats | float) -> Floats:

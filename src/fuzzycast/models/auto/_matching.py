@@ -132,7 +132,8 @@ def opinion(
     gains = results[..., matching.GAIN]
     shares = np.zeros(samples.shape)
     if known:
-        shares = _KNOWN_SHARE * samples / (samples + _SAMPLES_PER_INPUT * len(inputs.rows))
+        most = _KNOWN_SHARE * learned["confidence"] ** 2
+        shares = most * samples / (samples + _SAMPLES_PER_INPUT * len(inputs.rows))
     shares += (1 - shares) * gains / (gains + _HALF_GAIN * (1 - gains))
     return Opinion(y.mean() + y.std() * results[..., matching.FORECAST], shares, gains)
 

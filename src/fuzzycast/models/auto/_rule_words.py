@@ -115,7 +115,7 @@ def _weekend(term: Term, given: History, frame: Timeframe) -> str:
     assert week is not None
     steps_a_day = week // DAYS_A_WEEK
     middles = np.flatnonzero(term.context_centers) * steps_a_day + steps_a_day // 2
-    walls = [_wall_time(middle, week, given, frame) for middle in middles]
+    walls = [_wall_time(middle, week, given, frame) for middle in middles.tolist()]
     dates = given.dates
     if None in walls or dates is None or dates.duration(week) != DAYS_A_WEEK * dates.day:
         return "one of the two quietest parts in seven of the season"

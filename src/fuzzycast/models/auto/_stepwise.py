@@ -21,13 +21,15 @@ _OUTLIER = 2.0  # mean absolute errors, beyond which a sample's weight falls, as
 _DOUBT = 4.0  # twice the log-likelihood that a block must add, beyond its size and the search's
 
 _FEWEST_SAMPLES = 12
-_MOST_CORRELATION = 0.98
+_ECHO_CYCLES = 2  # over which errors may be correlated
+_LEAST_REACH = 8  # steps, for the same
 _NO_ERROR = 1e-9  # a smaller mean squared error of a standardised series is rounding
 
 
 class Choice(NamedTuple):
     slopes: dict[int, Floats]  # of each chosen block
     error: float  # the mean absolute error that is left, in the given units
+    confidence: float = 0.0  # 0 if the evidence barely suffices, and near 1 if it is ample
 
 
 class Sample(NamedTuple):
@@ -87,14 +89,15 @@ def choose(blocks: dict[int, Floats], sample: Sample, start: Choice | None = Non
     for own, block in zip(places, blocks.values(), strict=True):
         system[own] = whitening.innovations(block) * roots
     system[-1] = whitening.innovations(z) * roots
-    # Before any fit, the errors' persistence is mostly that of the effects.
-    persistence = float(_autocorrelation(errors * roots)) if start else 0.0
-    chosen, slopes = _forward(system, places, roots @ roots - period, persistence)
+    inflations = np.ones(len(places))
+    if start:  # before any fit, the errors' persistence is mostly that of the effects
+        inflations = _inflations(system[edges[:-1]], errors * roots, _ECHO_CYCLES * period)
+    chosen, slopes, confidence = _forward(system, places, roots @ roots - period, inflations)
 
     keys = list(blocks)
     found = {keys[i]: slopes[places[i]] * deviation for i in sorted(chosen)}
     errors = whitening.innovations(sample.z - _fit_of(blocks, found)) * sample.units[period:]
-    choice = Choice(found, float(np.abs(errors[usable]).mean()))
+    choice = Choice(found, float(np.abs(errors[usable]).mean()), confidence)
     return choose(blocks, sample, choice) if found and not start else choice
 
 
@@ -123,29 +126,31 @@ def _filter_for(residuals: Floats, observed: Flags, lags: list[int], usable: Fla
     return _Filter(lags, shares.clip(0, 1), usable)
 
 
-def _autocorrelation(values: Floats) -> Floats:
-    """At lag 1, of centred values whose last axis is time."""
-    products = np.einsum("...t,...t", values[..., 1:], values[..., :-1])
-    squares = np.einsum("...t,...t", values, values)
-    return (products / (squares + _NO_ERROR)).clip(0, _MOST_CORRELATION)
+def _inflations(regressors: Floats, errors: Floats, reach: int) -> Floats:
+    """By how much the samples count for less, where a regressor and the errors both persist.
+
+    This is Bartlett's formula, over the autocorrelations up to the lag `reach`.
+    """
+    reach = min(max(reach, _LEAST_REACH), len(errors) // 2)
+    size = 1 << (len(errors) + reach).bit_length()
+    spectra = np.fft.rfft(np.vstack([regressors, errors]), size)
+    covariances = np.fft.irfft(spectra.real**2 + spectra.imag**2, size)
+    correlations = covariances[:, 1 : reach + 1] / (covariances[:, :1] + _NO_ERROR)
+    return np.maximum(1 + 2 * correlations[:-1] @ correlations[-1], 1)
 
 
 def _forward(
-    system: Floats, places: list[Ints], samples: float, persistence: float
-) -> tuple[list[int], Floats]:
-    """Orthogonal least squares by blocks, on a system whose last row is the target.
-
-    Where a block and the errors both persist, the samples count for less, by Bartlett's formula.
-    """
+    system: Floats, places: list[Ints], samples: float, inflations: Floats
+) -> tuple[list[int], Floats, float]:
+    """Orthogonal least squares by blocks, on a system whose last row is the target."""
     gram = system @ system.T
     unknowns = np.arange(len(system) - 1)
     gram[unknowns, unknowns] += _RIDGE * samples
-    together = persistence * _autocorrelation(system[:-1])
-    inflations = (1 + together) / (1 - together)
-    doubt = _DOUBT + 2 * np.log(len(places))
+    costs = np.array([_DOUBT + 2 * np.log(len(places)) + 2 * len(own) for own in places])
 
     left = gram.copy()  # the products of what the chosen blocks leave
     chosen: list[int] = []
+    merit_so_far = 0.0
 
     def merit(block: int) -> float:
         own = places[block]
@@ -153,7 +158,7 @@ def _forward(
         gain = with_target @ np.linalg.solve(left[own[:, None], own], with_target)
         squares = left[-1, -1] + _NO_ERROR * samples
         evidence = -(samples - len(own)) * np.log(max(1 - gain / squares, _NO_ERROR))
-        return evidence / inflations[own].mean() - 2 * len(own) - doubt
+        return evidence / inflations[block] - costs[block]
 
     while merits := {block: merit(block) for block in range(len(places)) if block not in chosen}:
         best = max(merits, key=merits.__getitem__)
@@ -163,9 +168,12 @@ def _forward(
         left -= left[:, own] @ np.linalg.solve(left[own[:, None], own], left[own])
         samples -= len(own)
         chosen.append(best)
+        merit_so_far += merits[best]
 
     slopes = np.zeros(len(unknowns))
-    if chosen:
-        used = np.concatenate([places[block] for block in chosen])
-        slopes[used] = np.linalg.solve(gram[used[:, None], used], gram[used, -1])
-    return chosen, slopes
+    if not chosen:
+        return chosen, slopes, 0.0
+    used = np.concatenate([places[block] for block in chosen])
+    slopes[used] = np.linalg.solve(gram[used[:, None], used], gram[used, -1])
+    cost = costs[chosen].sum()
+    return chosen, slopes, 1 - (cost / (cost + merit_so_far)) ** 2
