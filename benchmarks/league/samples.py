@@ -103,7 +103,10 @@ def _read(model, actuals, known):
 
     bases, readings = _spread.read_signs(pooled)
     forecasts = undated.dated_forecasts(pooled.forecasts)
-    bases = undated.dated_forecasts(pooled.forecasts + pooled.moved(bases * undated.inflation)) - forecasts
+    bases = (
+        undated.dated_forecasts(pooled.forecasts + pooled.moved(bases * undated.inflation))
+        - forecasts
+    )
     errors = actuals - forecasts
     usable = (bases > 0) & ~np.isnan(errors)
     if not usable.any():

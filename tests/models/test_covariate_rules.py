@@ -137,6 +137,7 @@ def test_spikes_do_not_throw_a_price_forecast(rng):
         y[24 * day + 5 : 24 * day + 9] += 300
     model = fc.Auto().fit(y[:-24])
     assert "spiky" in str(model.explain())
+    assert model.explain().seasons == (24,)
     assert np.abs(model.predict(24) - truth[-24:]).max() < 15
 
 

@@ -6,4 +6,6 @@ analogues  members that regress on the nearest windows
 smoothing  members that smooth exponentially
 orbits     members that follow a nonlinear law, a step at a time
 pool       running a whole table, and combining its forecasts
+signs      what tells how far a forecast will miss
+matching   a rule for each step, from past times with like covariates
 """

@@ -256,7 +256,7 @@ def find_seasons(y: ArrayLike) -> tuple[int, ...]:
     found: list[int] = []
     while len(found) < _MAX_SEASONS:
         season = _next_season(y, found)
-        if season is None:
+        if season is None or season in found:
             break
         found.append(season)
     return tuple(sorted(found))

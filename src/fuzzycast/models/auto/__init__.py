@@ -1,21 +1,33 @@
 """Auto: a pool of local models, sized and weighted from the series itself.
 
 _model        the class, which puts the rest together
+
+The calendar
 _timing       taking time out of a dated history, by way of the next two
 _steps        even steps by the wall clock
-_almanac      the calendar's effects: `_holidays`, and `_cycles` for the year and the month
+_almanac      the calendar's effects: `_holidays`, and `_cycles` and `_gains` for the year and month
 _periods      the days that each stamp stands for
-_preparation  a series' seasons and character
-_outliers     finding and mending lone spikes
-_features     the features of one covariate
-_effects      which covariates help, and their effect
+
+Covariates
+_effects      the rules of the known ones: `_terms`, chosen from `_candidates` by `_stepwise`
+_links        whether rules add or multiply, and the squeezing of a spiky series
+_matching     a second opinion from past times with like covariates, past-only ones included
+_rule_words   all that in words
+
+The series
+_preparation  its seasons and character
+_cleaning     what the members model, without `_bulk` orders, `_outliers` and `_breaks`
+_lifetime     the zeros before it began, and since it stopped
+_first_year   a late surge that may be a season
+
+The pool
 _members      the kinds of member, and the table that holds them
-_selection    which members a series gets
+_selection    which members a series gets; `_orbits` has those for nonlinear series
 _running      the members' forecasts
 _weights      the members' weights
-_borrowing    what the other series of a panel add
 _forecasting  the pool's forecast
-_spread       its quantiles, whose constants are in spread.json
+_borrowing    what the other series of a panel add, through `_groups` and `_rates`
+_spread       the quantiles, whose constants are in spread.json
 _wording      the members in words
 
 Constants marked "tuned" were set on the hold-outs that docs/auto.md lists under "How the defaults

@@ -21,6 +21,7 @@ _OUTLIER = 2.0  # mean absolute errors, beyond which a sample's weight falls, as
 _DOUBT = 4.0  # twice the log-likelihood that a block must add, beyond its size and the search's
 
 _FEWEST_SAMPLES = 12
+_UNDERSTATED = 1.6  # the errors of a fit persist less than the true ones, by about this factor
 _ECHO_CYCLES = 2  # over which errors may be correlated
 _LEAST_REACH = 8  # steps, for the same
 _NO_ERROR = 1e-9  # a smaller mean squared error of a standardised series is rounding
@@ -136,7 +137,7 @@ def _inflations(regressors: Floats, errors: Floats, reach: int) -> Floats:
     spectra = np.fft.rfft(np.vstack([regressors, errors]), size)
     covariances = np.fft.irfft(spectra.real**2 + spectra.imag**2, size)
     correlations = covariances[:, 1 : reach + 1] / (covariances[:, :1] + _NO_ERROR)
-    return np.maximum(1 + 2 * correlations[:-1] @ correlations[-1], 1)
+    return np.maximum(1 + 2 * _UNDERSTATED * correlations[:-1] @ correlations[-1], 1)
 
 
 def _forward(
