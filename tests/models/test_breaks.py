@@ -218,3 +218,29 @@ def test_a_few_scattered_zeros_give_whole_quantiles(rng):
     model = fc.Auto().fit(rng.poisson(1.6, 100))
     assert_allclose(model.predict(3), 1.6, atol=0.4)
     assert_array_equal(model.predict_quantiles(3, 0.05), 0)
+
+
+@pytest.mark.parametrize("n", [700, 800, 1005, 1095, 1160, 1200, 1500])
+def test_a_summer_shop_of_daily_data_opens_again(rng, n):
+    truth = np.resize(np.repeat([0, 50, 0], [100, 165, 100]), n + 365)
+    model = fc.Auto().fit(as_given(rng.poisson(truth[:n]), "D"))
+    forecasts = model.predict(365)
+    is_open = truth[n:] > 0
+    assert forecasts[is_open].mean() == pytest.approx(50, rel=0.25)
+    assert forecasts[~is_open].mean() < 3
+
+
+def test_the_opening_day_of_a_summer_shop_is_no_day_of_the_month(rng):
+    truth = np.resize(np.repeat([0, 50, 0], [100, 165, 100]), 1095)
+    assert "day of the month" not in notes(fc.Auto().fit(as_given(rng.poisson(truth), "D")))
+
+
+def test_a_summer_shop_that_missed_its_summer_has_stopped(rng):
+    truth = np.resize(np.repeat([0, 50, 0], [100, 165, 100]), 1400)
+    truth[1095:] = 0
+    assert_array_equal(fc.Auto().fit(as_given(rng.poisson(truth), "D")).predict(365), 0)
+
+
+@pytest.mark.parametrize("orders", [[20], [20, 20], [2, 4]])
+def test_first_orders_after_years_of_zeros_are_no_trend(orders):
+    assert fc.Auto().fit(np.append(np.zeros(1500), orders)).predict(H).max() < max(orders)

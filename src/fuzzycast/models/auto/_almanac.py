@@ -16,7 +16,7 @@ from ...calendars import (
     weekday_of,
 )
 from ...core import History, Learned
-from . import _cycles, _holidays
+from . import _cycles, _holidays, _lifetime
 from ._periods import Periods, is_sub_daily, periods_at, step_days
 from ._steps import estimated
 
@@ -135,6 +135,9 @@ def adjusted(history: History, dates: Dates, effects: Effects, h: int) -> Histor
     own = History(buffer, 0, history.size, history.known)
     y, is_usable = _taken_out(history.y, effects)
     own.y[:] = y
+    if effects.relative and effects.year.any():
+        days = dates.wall[history.start : history.stop] // dates.day
+        is_usable &= ~_lifetime.off_season(history.y, days, _factor(effects.year))
     if history.observed is not None:
         is_usable &= history.observed
     is_usable[0] = True  # estimates start from it
@@ -233,7 +236,9 @@ def _learn_cycles(coarse: _Coarse, dates: Dates, relative: bool, learned: Learne
         # The year holds twelve months, and takes what the month leaves.
         width = _cycles.CELLS_A_MONTH
         cells = _cycles.month_cells(days)
-        month = _cycles.profile(cells[seen], coarse.y[seen], width, _cycles.MONTH, relative)
+        # A closure that begins on the same date each year would pass for a day of the month.
+        is_open = seen & ~_lifetime.closures(coarse.y, days)
+        month = _cycles.profile(cells[is_open], coarse.y[is_open], width, _cycles.MONTH, relative)
         if month is not None:
             learned["month_profile"] = month.effects
             coarse = _without(coarse, month.effects[cells % width], relative)

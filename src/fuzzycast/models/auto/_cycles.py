@@ -67,6 +67,8 @@ def profile(
     cells: Ints, values: Floats, width: int, cycle: Cycle, relative: bool
 ) -> Profile | None:
     """The profile of a cycle of `width` cells; None if there is more likely none."""
+    if len(cells) == 0:
+        return None
     length = min(cells[-1] - cells[0] + 1, cycle.most * width)
     cycles = length / width
     if cycles < cycle.fewest:
