@@ -244,3 +244,24 @@ def test_a_summer_shop_that_missed_its_summer_has_stopped(rng):
 @pytest.mark.parametrize("orders", [[20], [20, 20], [2, 4]])
 def test_first_orders_after_years_of_zeros_are_no_trend(orders):
     assert fc.Auto().fit(np.append(np.zeros(1500), orders)).predict(H).max() < max(orders)
+
+
+def test_a_second_closed_week_ends_as_the_first_did(rng):
+    y = rng.poisson(usual("D", 300)[:300])
+    y[100:107] = 0
+    y[-7:] = 0
+    assert fc.Auto().fit(as_given(y, "D")).predict(14)[7:].mean() > 30
+
+
+def test_a_weekend_seen_twice_is_no_disturbance(rng):
+    y = usual("h", 336)[:336] * np.resize(np.repeat([1, 0.3], [120, 48]), 336)
+    model = fc.Auto([24, 168]).fit(y[:-12] * rng.normal(1, 0.03, 324))
+    assert model.explain().notes == ["Seasons: 24, 168."]
+
+
+@pytest.mark.filterwarnings("ignore::fuzzycast.GapWarning")
+def test_the_estimates_for_a_gap_make_no_new_level():
+    y = 100 + 5 * np.random.default_rng(0).normal(size=292)
+    y[280] = 300
+    y[281:290] = np.nan
+    assert "shifted" not in notes(fc.Auto().fit(as_given(y, "D")))

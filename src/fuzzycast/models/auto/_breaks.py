@@ -62,8 +62,10 @@ def repaired(y: Floats, seasons: tuple[int, ...]) -> tuple[Floats, list[Break]]:
     if parts is None:
         return y, []
     shortest = _lifetime.lasting(len(y), seasons)
+    longer = [each for each in seasons if each > period]
     for width in (shortest, 2 * shortest - 1):  # a smaller break needs longer to show
-        if breaks := _find(parts.level, width, period):
+        breaks = _find(parts.level, width, period)
+        if breaks := [each for each in breaks if not _recurs(each, parts.level, width, longer)]:
             break
     else:
         return y, []
@@ -101,7 +103,7 @@ def _parts(y: Floats, period: int) -> _Parts | None:
 
 
 def _find(level: Floats, width: int, period: int) -> list[Break]:
-    """The breaks in order of time, or none if there are too many."""
+    """The breaks in order of time, or none if there are too many or one is being repeated."""
     sums = np.append(0, (level - level[-1]).cumsum())
     means = (sums[width:] - sums[:-width]) / width + level[-1]  # of the values from each time on
     times = np.arange(width, len(means))
@@ -119,7 +121,9 @@ def _find(level: Floats, width: int, period: int) -> list[Break]:
         start = onset + int((steps[onset : onset + width] * np.sign(steps[onset])).argmax())
         lately = steps[width : onset + 1][-max(_LOCAL_WIDTHS * width, 2 * period) :]
         found = _follow(level, means, start, width, max(deviation, typical(lately)))
-        if found is not None and not _may_pass(found, breaks, len(level)):
+        if _may_pass(means[-1] - _level_before(level, start, width), len(level) - start, breaks):
+            return []  # members need the earlier one, to see that the series comes back
+        if found is not None:
             breaks.append(found)
         suspects = suspects[
             suspects >= (start if found is None else found.end) + _WIDTHS_BEFORE * width
@@ -165,13 +169,24 @@ def _level_before(level: Floats, start: int, width: int) -> float:
     return median(level[max(start - _WIDTHS_BEFORE * width, 0) : start])
 
 
-def _may_pass(found: Break, earlier: list[Break], length: int) -> bool:
-    """Whether a new level is like one that the series came back from, and has not outlasted it."""
-    return found.shift != 0 and any(
+def _may_pass(depth: float, age: int, earlier: list[Break]) -> bool:
+    """Whether the present level is like one that the series came back from, and has not outlasted it."""
+    return any(
         other.shift == 0
-        and _BETTER_PART < other.depth / found.depth < 1 / _BETTER_PART
-        and other.end - other.start >= length - found.start
+        and _BETTER_PART < depth / other.depth < 1 / _BETTER_PART
+        and other.end - other.start >= age
         for other in earlier
+    )
+
+
+def _recurs(found: Break, level: Floats, width: int, seasons: list[int]) -> bool:
+    """Whether a like step lies a cycle away, in `seasons` too long to have been taken out."""
+    return any(
+        (median(level[echo : echo + width]) - _level_before(level, echo, width)) / found.depth
+        > _BETTER_PART
+        for period in seasons
+        for echo in (found.start - period, found.start + period)
+        if 0 < echo < len(level)
     )
 
 

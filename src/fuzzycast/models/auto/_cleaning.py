@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import Floats
+from ..._checks import Flags, Floats
 from . import _breaks, _bulk, _lifetime, _outliers, _preparation
 from ._breaks import Break
 from ._bulk import Orders
@@ -44,11 +44,20 @@ def cleaned(series: Series, limit: float, seasons: tuple[int, ...]) -> Cleaned:
         mended = np.append(mended[: shifts[0]], usual[shifts[0] :])
         repaired, breaks = _breaks.repaired(mended, seasons)
         repaired = _outliers.mended(repaired, _outliers.spike_limit(repaired), seasons)
+    if any(_rests_on_estimates(each, observed) for each in breaks):
+        return Cleaned(Series(mended, observed), mended, outliers, orders, breaks=[])
     for start, end, *_ in breaks:
         if end > start:
             observed = np.ones(len(y), bool) if observed is None else observed.copy()
             observed[start:end] = False
     return Cleaned(Series(repaired, observed), mended, outliers, orders, breaks)
+
+
+def _rests_on_estimates(found: Break, observed: Flags | None) -> bool:
+    """Whether a new level is mostly the estimates for a gap, which only repeat the values beside it."""
+    if observed is None or not found.shift:
+        return False
+    return bool(observed[found.end :].sum() < _lifetime.FEWEST_STEPS)
 
 
 def notes(clean: Cleaned) -> list[str]:
