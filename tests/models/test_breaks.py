@@ -265,3 +265,22 @@ def test_the_estimates_for_a_gap_make_no_new_level():
     y[280] = 300
     y[281:290] = np.nan
     assert "shifted" not in notes(fc.Auto().fit(as_given(y, "D")))
+
+
+def test_the_high_season_of_small_counts_is_no_bulk(rng):
+    for y in rng.poisson(np.resize([0.1] * 6 + [3] * 6, (20, 60))):
+        assert "Bulk orders" not in notes(fc.Auto(12).fit(y))
+
+
+def test_bulk_orders_on_a_constant_demand_are_found(rng):
+    assert "Bulk orders" in notes(fc.Auto(1).fit(10 + 200 * (rng.random(300) < 0.05)))
+
+
+def test_a_fortnightly_order_stays_on_its_day(rng):
+    truth = usual("D", 308) + 300 * (np.arange(308 + H) % 14 == 2)
+    assert miss(fc.Auto().fit(as_given(rng.poisson(truth[:308]), "D")), truth) < 0.1
+
+
+def test_rare_orders_keep_their_rate_under_a_season_that_is_not_there(rng):
+    rates = [fc.Auto(7).fit(y).predict(28).mean() for y in rng.poisson(0.04, (20, 700))]
+    assert np.abs(np.array(rates) - 0.04).mean() < 0.016

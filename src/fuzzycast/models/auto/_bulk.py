@@ -39,7 +39,7 @@ def split(y: Floats, seasons: tuple[int, ...]) -> tuple[Floats, Orders | None]:
         return y, None
     if np.count_nonzero(y[1:] > _LEAST_RATIO * y[:-1]) < _FEWEST:
         return y, None
-    limit = _SPIKE * np.sort(np.abs(np.diff(y)))[int(_CALM_SHARE * len(y))]
+    limit = _SPIKE * _ordinary_change(y)
     if np.ptp(y) <= limit:
         return y, None
 
@@ -55,6 +55,14 @@ def split(y: Floats, seasons: tuple[int, ...]) -> tuple[Floats, Orders | None]:
     if _outliers.median(sizes) < _APART * np.quantile((y - usual)[~is_order], _HIGH):
         return y, None  # they are only the highest of its ordinary peaks
     return np.where(is_order, usual, y), Orders(len(sizes) / (len(y) - first), sizes)
+
+
+def _ordinary_change(y: Floats) -> float:
+    """Small counts often repeat, and then it is their unit: the least change or value above zero."""
+    changes = np.sort(np.abs(np.diff(y)))
+    if calm := changes[int(_CALM_SHARE * len(y))]:
+        return float(calm)
+    return float(min(changes[changes > 0][0], y[y > 0].min()))
 
 
 def _recur_by_chance(is_order: Flags, seasons: tuple[int, ...]) -> bool:

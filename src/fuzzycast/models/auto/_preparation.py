@@ -16,8 +16,14 @@ _LEAST_FOR_LOGS = 1e-3  # of the mean; the log of a smaller value would be an ou
 # fewer are enough if they are scattered. Both are tuned.
 _MANY_ZEROS = 0.3  # of the values
 _IRREGULAR_ZEROS = 0.15  # of the values differ in being zero from the one a season or a step before
+_RECURRING_ORDERS = 0.5  # of the orders, at least, come again in a season that explains them
 
 _JUMP = 3.5  # robust deviations of the changes, beyond which one may be a break; tuned
+
+# Spikes have a rhythm if the gaps between them are alike, far beyond what chance would give.
+_FEWEST_BEATS = 5  # gaps
+_ON_THE_BEAT = 0.75  # of the gaps
+_MOST_CYCLES_IN_BEAT = 8  # of the longest season; a year of weeks is left to the almanac
 
 # A running total is known by these, which are tuned.
 _FEWEST_TOTALS = 8
@@ -57,7 +63,8 @@ def detect_seasons(y: Floats, hints: tuple[int, ...]) -> tuple[int, ...]:
 
     for version in versions:
         if seasons := season_tests.seasons_among(version, likely):
-            return seasons[-_MOST_SEASONS:]  # a long season holds the shorter ones
+            # A long season holds the shorter ones.
+            return _with_rhythm(seasons, mended != y)[-_MOST_SEASONS:]
         if seasons := season_tests.find_seasons(version):
             return seasons
 
@@ -65,6 +72,18 @@ def detect_seasons(y: Floats, hints: tuple[int, ...]) -> tuple[int, ...]:
     if likely and character(y, seasons=()) is Character.OTHER:
         return (likely[0],)
     return ()
+
+
+def _with_rhythm(seasons: tuple[int, ...], is_spike: Flags) -> tuple[int, ...]:
+    """The seasons, and a longer one if spikes come every few cycles, as a fortnightly order does."""
+    gaps = np.diff(np.flatnonzero(is_spike))
+    if len(gaps) < _FEWEST_BEATS:
+        return seasons
+    gap = int(_outliers.median(gaps.astype(np.float64)))
+    cycles, rest = divmod(gap, seasons[-1])
+    if rest or not 1 < cycles <= _MOST_CYCLES_IN_BEAT or np.mean(gaps == gap) < _ON_THE_BEAT:
+        return seasons
+    return (*seasons, gap)
 
 
 def _without_jumps(y: Floats) -> Floats:
@@ -110,13 +129,21 @@ def is_intermittent(y: Floats, seasons: tuple[int, ...]) -> bool:
     is_zero = y == 0
     has_many = bool(is_zero.mean() > _MANY_ZEROS)
     if seasons:
-        return has_many and _are_irregular(is_zero, seasons[0])
+        return has_many and (
+            _are_irregular(is_zero, seasons[0]) or _seldom_recur(~is_zero, seasons[-1])
+        )
     return has_many or _are_irregular(is_zero, period=1)
 
 
 def _are_irregular(is_zero: Flags, period: int) -> bool:
     breaks_pattern = int(np.count_nonzero(is_zero[period:] != is_zero[:-period]))
     return breaks_pattern > _IRREGULAR_ZEROS * max(len(is_zero) - period, 0)
+
+
+def _seldom_recur(is_order: Flags, period: int) -> bool:
+    """Whether most orders have none a season later. Rare ones are too few to show as irregular."""
+    recurring = np.count_nonzero(is_order[period:] & is_order[:-period])
+    return bool(recurring < _RECURRING_ORDERS * np.count_nonzero(is_order[:-period]))
 
 
 def _is_walk(y: Floats) -> bool:
