@@ -126,3 +126,9 @@ def test_a_damaged_table_is_refused(column, value):
     members[0, column] = value
     with pytest.raises(ValueError, match="orbits"):
         _orbits.verify(members)
+
+
+def test_a_long_noisy_cycle_that_grows_keeps_its_phase(rng):
+    t = np.arange(720)
+    y = np.sin(t / 20) * np.exp(t / 300) + rng.normal(0, 0.02, 720)
+    assert np.abs(fc.Auto().fit(y[:600]).predict(120) - y[600:]).mean() < 0.5

@@ -32,6 +32,7 @@ _LONG_CYCLES = 20  # and the cycles of its shortest season
 # Windows follow the season, if it is long enough to have a shape. Otherwise these stand in.
 _SHORTEST_CYCLE = 4
 _DEFAULT_CYCLE = 8
+_LONG_CYCLE = 24
 _CYCLES_IN_SPAN = 7  # like the days of a week
 _DEFAULT_SPAN = _CYCLES_IN_SPAN * _DEFAULT_CYCLE
 
@@ -198,6 +199,11 @@ def _calm(log: bool, period: int) -> Priors:
     if period > 1:
         rules.append(
             Analogue(changes, window=base // 4, center=NONE, neighbors=400, ridge=30, intercept=0.5)
+        )
+    if period > _LONG_CYCLE:  # the windows above see too little of it to tell the phase
+        whole = max(period + _SHORTEST_CYCLE, _DEFAULT_SPAN)
+        rules.append(
+            Analogue(plain, window=whole, center=MEAN, neighbors=40, ridge=30, intercept=0.5)
         )
     return priors | dict.fromkeys(rules, 1.0)
 
