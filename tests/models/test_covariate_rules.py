@@ -165,3 +165,19 @@ def test_saved_rules_open_and_damaged_ones_are_refused(rng, tmp_path):
         rewrite(damaged, {**contents, f"learned/{name}.npy": npy(array + 9)})
         with pytest.raises(ValueError, match="damaged"):
             fc.load(damaged)
+
+
+@pytest.mark.parametrize("first_closed", [420, 150])
+def test_a_shop_reopens_at_its_level_after_a_long_closure(first_closed, rng):
+    closed = np.zeros(500)
+    closed[first_closed:486] = 1
+    truth = 100 * np.resize(WEEK, 500) * (1 - closed)
+    found = forecast(truth * rng.normal(1, 0.05, 500), closed, h=14)
+    assert found.mean() == pytest.approx(truth[-14:].mean(), rel=0.15)
+
+
+def test_a_closure_leaves_the_season_as_it_was(rng):
+    closed = (rng.random(500) < 0.1) * 1.0
+    closed[440:486] = 1
+    truth = 100 * np.resize(WEEK, 500) * (1 - closed)
+    assert mae(forecast(truth * rng.normal(1, 0.05, 500), closed, h=14), truth[-14:]) < 6

@@ -15,6 +15,8 @@ from ._terms import ALWAYS, MOST_SETS, PHASE, WEEKEND, Term, Timeframe
 _SAMPLES = 20_000  # the latest, to learn from
 _FEWEST_SAMPLES = 24
 _DOUBT_OF_ADDING = 1.02  # where errors cannot tell, effects multiply, so a closed day is near zero
+_STAND_IN_STEPS = 28  # the latest open ones, whose mean stands in for a closed step
+_STAND_IN_CYCLES = 4  # the fewest that this mean covers
 
 # Saved terms have a row of these whole numbers each. Their centres and conclusions are padded.
 _LAYOUT = ("row", "span", "context", "sets", "context centres", "context sets")
@@ -27,6 +29,17 @@ class Effect(NamedTuple):
     past: Floats
     ahead: Floats
 
+    def taken_out(self, y: Floats, seasons: tuple[int, ...]) -> Floats:
+        """The latest values without the effect, and estimates where it hides them."""
+        values = self.link.taken_out(y, self.past)
+        hidden = self.link.hides_level(y, self.past)
+        if hidden.any():
+            period = min(seasons, default=1)
+            span = max(_STAND_IN_STEPS // period, _STAND_IN_CYCLES)
+            for phase in range(period):
+                _estimate(values[phase::period], hidden[phase::period], span)
+        return values
+
     def put_into(self, forecasts: Floats) -> Floats:
         return self.link.put_into(forecasts, self.ahead)
 
@@ -34,6 +47,15 @@ class Effect(NamedTuple):
         """In the series' units, on the values and the forecasts that members have for both parts."""
         whole = np.append(self.past, self.ahead)
         return self.link.put_into(modelled, whole) - self.link.put_into(modelled, 0.0)
+
+
+def _estimate(values: Floats, hidden: Flags, span: int) -> None:
+    """Overwrite the hidden values with the mean of the last `span` others before each."""
+    if hidden.all():
+        return
+    means = _terms.trailing_mean(values[~hidden], span)
+    latest = np.cumsum(~hidden)[hidden] - 1
+    values[hidden] = means[latest.clip(min=0)]
 
 
 def learn(history: History, seasons: tuple[int, ...]) -> Learned:
@@ -78,6 +100,8 @@ def _best_rules(links: list[Link], frame: Timeframe) -> tuple[Link, list[Term], 
     best = min(links, key=rank)
     found, _, confidence = _stepwise.choose(blocks, samples[best], rough[best])
     terms = [candidates[i].concluded(confidence * found[i]) for i in found]
+    if best.kind == _links.SCALES_RATE:  # the series has its mean where the effect has its own
+        best = best._replace(center=float(_terms.total(terms, frame).mean()))
     return best, _merged(terms), confidence
 
 

@@ -20,7 +20,7 @@ from ._running import Series, member_forecasts
 _MEMORY = 20_000  # the latest values that members see
 _MEMORY_CYCLES = 8  # of the longest season, if that is more
 
-_EXPLAINED = 0.5  # of the usual level; covariates explain a run of zeros if they restore more
+_EXPLAINED = 0.5  # of the usual level; covariates explain a run of zeros if they expect less
 
 
 class Pooled(NamedTuple):
@@ -75,7 +75,7 @@ def forecast(history: History, learned: Learned, h: int) -> Pooled:
     forecasts = _bounded(effect.put_into(own), given)
     if clean.orders is not None:
         forecasts += clean.orders.mean
-    stopped_for = _stopped_for(given, clean.unrepaired, seasons)
+    stopped_for = _stopped_for(given, clean.unrepaired, effect, seasons)
     if stopped_for:
         forecasts[:] = 0
     return Pooled(
@@ -125,7 +125,7 @@ def without_effect(
     first += _lifetime.start(history.y[first:])
     y = history.y[first:]
     effect = _effects.effect(history, effects, seasons, first, h)
-    return effect.link.taken_out(y, effect.past), effect
+    return effect.taken_out(y, seasons), effect
 
 
 def modelled(history: History, learned: Learned, h: int) -> tuple[Cleaned, Effect]:
@@ -135,12 +135,15 @@ def modelled(history: History, learned: Learned, h: int) -> tuple[Cleaned, Effec
     return _cleaning.cleaned(as_series(history, y), float(learned["spike_limit"]), seasons), effect
 
 
-def _stopped_for(given: Floats, unexplained: Floats, seasons: tuple[int, ...]) -> int:
+def _stopped_for(given: Floats, unexplained: Floats, effect: Effect, seasons: tuple[int, ...]) -> int:
     """The zeros since the series stopped, unless a covariate such as a closure explains them."""
     idle = _lifetime.stopped_for(given, seasons)
-    if idle and abs(unexplained[-idle:].mean()) > _EXPLAINED * abs(given[:-idle].mean()):
+    if not idle:
         return 0
-    return idle
+    usual = np.full(len(given), unexplained[:-idle].mean())
+    expected = effect.link.put_into(usual, effect.past)
+    is_explained = abs(expected[-idle:].mean()) < _EXPLAINED * abs(expected[:-idle].mean())
+    return 0 if is_explained else idle
 
 
 def _by_member(series: Series, learned: Learned, h: int) -> tuple[Floats, Floats]:

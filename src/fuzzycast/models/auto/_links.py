@@ -4,19 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import Floats
+from ..._checks import Flags, Floats
 from ._preparation import is_intermittent
 
 # Saved models hold these codes.
 ADDS = 0
 MULTIPLIES = 1  # rules act on the logarithm of the series plus a `unit`
-SCALES_RATE = 2  # rules give shares of an intermittent series' mean, which is the `unit`
+SCALES_RATE = 2  # rules give shares of an intermittent series' mean, the `unit`, around a `center`
 SQUEEZES = 3  # rules and members see the inverse hyperbolic sine, which tames spikes
 KINDS = 4
 
 _NORMAL_SCALE = 1.4826  # a normal variable's deviation, over its median absolute value
 _LARGEST_EXPONENT = 30.0
 _LEAST_RATE = 0.2  # a value that the rules shrink more says too little of the rate
+_WILDEST_FACTOR = 100.0  # rules that multiply or divide by more have met a faulty covariate
 
 # These are tuned.
 _NEAR_ZERO = 0.1  # of the mean; a series that falls lower is lifted by as much before its logarithm
@@ -53,17 +54,26 @@ class Link(NamedTuple):
         if self.kind == MULTIPLIES:
             return (y + self.unit) / _exp(effect) - self.unit
         if self.kind == SCALES_RATE:
-            return y / np.maximum(1 + effect, _LEAST_RATE)
+            return y / np.maximum(1 + effect - self.center, _LEAST_RATE)
         if self.kind == SQUEEZES:
             return self.center + self.unit * (self.scaled(y) - effect)
         return y - effect
+
+    def hides_level(self, y: Floats, effect: Floats) -> Flags:
+        """Where the effect cannot be taken out, as on a closed day."""
+        if self.kind == MULTIPLIES:
+            is_closed = (y == 0) & (_exp(effect) < _LEAST_RATE)
+            return is_closed | (np.abs(effect) > np.log(_WILDEST_FACTOR))
+        if self.kind == SCALES_RATE:
+            return 1 + effect - self.center < _LEAST_RATE
+        return np.zeros(len(y), bool)
 
     def put_into(self, values: Floats, effect: Floats | float) -> Floats:
         """The way back from `taken_out`."""
         if self.kind == MULTIPLIES:
             return (values + self.unit) * _exp(effect) - self.unit
         if self.kind == SCALES_RATE:
-            return values * np.maximum(1 + effect, 0.0)
+            return values * np.maximum(1 + effect - self.center, 0.0)
         if self.kind == SQUEEZES:
             scaled = (values - self.center) / self.unit + effect
             scaled = scaled.clip(-_LARGEST_EXPONENT, _LARGEST_EXPONENT)

@@ -72,7 +72,9 @@ def _without_covariates(history: History) -> History | None:
     if not _effects.used_rows(covariates):
         return None
     effect = _effects.effect(history, covariates, seasons, first=0, h=0)
-    y = effect.link.put_into(effect.link.taken_out(history.y, effect.past), 0.0)
+    y = effect.taken_out(history.y, seasons)
+    if not effect.link.is_relative:
+        y = effect.link.put_into(y, 0.0)
     return history.columns(slice(history.start, history.stop))._replace(buffer=y[None], known=0)
 
 
