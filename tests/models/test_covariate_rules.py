@@ -181,3 +181,22 @@ def test_a_closure_leaves_the_season_as_it_was(rng):
     closed[440:486] = 1
     truth = 100 * np.resize(WEEK, 500) * (1 - closed)
     assert mae(forecast(truth * rng.normal(1, 0.05, 500), closed, h=14), truth[-14:]) < 6
+
+
+def test_a_spiky_series_that_shifts_in_an_update_keeps_its_swings(rng):
+    times = np.arange(3000)
+    load = rng.normal(size=3000)
+    truth = 50 + 10 * np.sin(times / 24 * 2 * np.pi) + 5 * load + 300 * (times > 2600)
+    y = truth + rng.normal(0, 2, 3000) + 150 * (rng.random(3000) < 0.005)
+    model = fc.Auto().fit(y[:2450], known=load[:2450])
+    model.update(y[2450:-48], known_new=load[2450:-48])
+    assert mae(model.predict(48, known=load[-48:]), truth[-48:]) < 8
+
+
+def test_a_promotion_still_raises_a_series_that_turns_negative(rng):
+    flag = (rng.random(500) < 0.1) * 1.0
+    flag[-3] = 1
+    truth = 100 * np.resize(WEEK, 500) * 2**flag - 300 * (np.arange(500) >= 440)
+    y = truth + rng.normal(0, 3, 500)
+    model = fc.Auto().fit(y[:430], known=flag[:430]).update(y[430:-14], known_new=flag[430:-14])
+    assert model.predict(14, known=flag[-14:])[-3] == pytest.approx(truth[-3], abs=50)

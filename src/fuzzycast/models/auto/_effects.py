@@ -129,9 +129,15 @@ def effect(
     length = history.size - first
     if "link" not in learned:
         return Effect(Link(), np.zeros(length), np.zeros(h))
-    kind, center, unit = learned["link"].tolist()
     total = _terms.total(terms_of(learned), Timeframe(history, seasons, first, h))
-    return Effect(Link(int(kind), center, unit), total[:length], total[length:])
+    return Effect(link_of(learned), total[:length], total[length:])
+
+
+def link_of(learned: Learned) -> Link:
+    if "link" not in learned:
+        return Link()
+    kind, center, unit = learned["link"].tolist()
+    return Link(int(kind), center, unit)
 
 
 def used_rows(learned: Learned) -> list[int]:

@@ -68,6 +68,12 @@ class Link(NamedTuple):
             return 1 + effect - self.center < _LEAST_RATE
         return np.zeros(len(y), bool)
 
+    def is_outgrown(self, y: Floats) -> bool:
+        """Whether the latest level lies where this link distorts effects and errors."""
+        if self.kind == SQUEEZES:
+            return abs(_latest_level(y) - self.center) > self.unit
+        return self.is_relative and _latest_level(y) < 0
+
     def put_into(self, values: Floats, effect: Floats | float) -> Floats:
         """The way back from `taken_out`."""
         if self.kind == MULTIPLIES:
@@ -105,12 +111,16 @@ def _squeezing(y: Floats, seasons: tuple[int, ...]) -> Link | None:
     fewest, most = _SPIKE_SHARES
     if deviation == 0 or not fewest < is_spike.mean() < most:
         return None
-    if abs(np.median(y[-len(y) // _LATEST_PART :]) - center) > _SETTLED * deviation:
+    if abs(_latest_level(y) - center) > _SETTLED * deviation:
         return None
     link = Link(SQUEEZES, center, _LINEAR_RANGE * deviation)
     lost = y.mean() - link.taken_out(y, np.zeros(len(y))).mean()
     come_in_runs = (is_spike[1:] & is_spike[:-1]).sum() > _IN_RUNS * is_spike.sum()
     return link if come_in_runs or abs(lost) < _MOST_LOST * np.abs(y).mean() else None
+
+
+def _latest_level(y: Floats) -> float:
+    return float(np.median(y[-min(len(y), _JUDGED) // _LATEST_PART :]))
 
 
 def _exp(effect: Floats | float) -> Floats:

@@ -101,6 +101,8 @@ class Auto(Model):
 
     `fit` finds the seasons, chooses transforms and members, and weighs the members by their errors
     on the recent past. `update` keeps those choices; the members always use the latest values.
+    It chooses again only if a spiky series leaves its level, or one whose covariates multiply it
+    turns negative.
 
     Parameters
     ----------
@@ -184,7 +186,13 @@ class Auto(Model):
 
     def _absorb(self, history: History, learned: Learned, count: int) -> Learned:
         self._require_within_bounds(history.between(history.stop - count, history.stop))
-        return learned
+        link = _effects.link_of(learned)
+        if not link.is_outgrown(history.y):
+            return learned
+        history = history.with_dates(h=0)
+        if link.is_outgrown(_timing.undated(history, learned, h=0).history.y):
+            return self._learn(history)
+        return learned  # the calendar explains the level
 
     def _pooled(self, history: History, learned: Learned, h: int) -> tuple[Undated, Pooled]:
         undated = _timing.undated(history, learned, h)
