@@ -200,3 +200,12 @@ def test_a_promotion_still_raises_a_series_that_turns_negative(rng):
     y = truth + rng.normal(0, 3, 500)
     model = fc.Auto().fit(y[:430], known=flag[:430]).update(y[430:-14], known_new=flag[430:-14])
     assert model.predict(14, known=flag[-14:])[-3] == pytest.approx(truth[-3], abs=50)
+
+
+def test_one_mistyped_price_in_an_update_does_little_harm(rng):
+    price = rng.normal(10, 1, 500)
+    truth = 100 * np.resize(WEEK, 500) * (price / 10) ** -1.5
+    y = truth * rng.normal(1, 0.05, 500)
+    price[-20] = 999
+    model = fc.Auto().fit(y[:450], known=price[:450]).update(y[450:-14], known_new=price[450:-14])
+    assert mae(model.predict(14, known=price[-14:]), truth[-14:]) < 8

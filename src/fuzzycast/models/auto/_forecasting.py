@@ -135,7 +135,9 @@ def modelled(history: History, learned: Learned, h: int) -> tuple[Cleaned, Effec
     return _cleaning.cleaned(as_series(history, y), float(learned["spike_limit"]), seasons), effect
 
 
-def _stopped_for(given: Floats, unexplained: Floats, effect: Effect, seasons: tuple[int, ...]) -> int:
+def _stopped_for(
+    given: Floats, unexplained: Floats, effect: Effect, seasons: tuple[int, ...]
+) -> int:
     """The zeros since the series stopped, unless a covariate such as a closure explains them."""
     idle = _lifetime.stopped_for(given, seasons)
     if not idle:

@@ -17,7 +17,6 @@ KINDS = 4
 _NORMAL_SCALE = 1.4826  # a normal variable's deviation, over its median absolute value
 _LARGEST_EXPONENT = 30.0
 _LEAST_RATE = 0.2  # a value that the rules shrink more says too little of the rate
-_WILDEST_FACTOR = 100.0  # rules that multiply or divide by more have met a faulty covariate
 
 # These are tuned.
 _NEAR_ZERO = 0.1  # of the mean; a series that falls lower is lifted by as much before its logarithm
@@ -62,8 +61,10 @@ class Link(NamedTuple):
     def hides_level(self, y: Floats, effect: Floats) -> Flags:
         """Where the effect cannot be taken out, as on a closed day."""
         if self.kind == MULTIPLIES:
-            is_closed = (y == 0) & (_exp(effect) < _LEAST_RATE)
-            return is_closed | (np.abs(effect) > np.log(_WILDEST_FACTOR))
+            # An effect that did not come, as with a mistyped price, would leave a huge value.
+            is_shrunk = _exp(effect) < _LEAST_RATE
+            largest = y.max() / _LEAST_RATE
+            return is_shrunk & ((y == 0) | (self.taken_out(y, effect) > largest))
         if self.kind == SCALES_RATE:
             return 1 + effect - self.center < _LEAST_RATE
         return np.zeros(len(y), bool)

@@ -15,7 +15,7 @@ from ..._checks import Floats, Ints
 from ...core import History, Learned
 from . import _candidates, _effects, _stepwise
 from ._running import Series
-from ._terms import Timeframe, trailing_mean
+from ._terms import Timeframe, centers_of, trailing_mean
 
 _MOST_KNOWN = 8  # covariates, which bounds the cost
 _FARTHEST = 10.0  # deviations from its mean at which a covariate is cut off
@@ -157,7 +157,7 @@ def _known_inputs(series: Series, frame: Timeframe, known: list[int], h: int) ->
     table = _Table(len(y) + frame.h, h)
     table.add(z, *own_offsets)
     table.add(np.ones(len(y)) if series.observed is None else series.observed.astype(float))
-    covariates = [_standardised(frame.covariate(row), len(y)) for row in known]
+    covariates = [_standardised(_tamed(frame.covariate(row), len(y)), len(y)) for row in known]
     for x in covariates:
         table.add(x, steps, last, *(same_phase if short > 1 else []))
 
@@ -180,6 +180,13 @@ def _past_lags(length: int) -> int:
 
 def _latest(history: History, row: int, count: int) -> Floats:
     return history.buffer[row, history.stop - count : history.stop]
+
+
+def _tamed(x: Floats, seen: int) -> Floats:
+    """Cut off far outside the usual range of the first `seen` values, which one typo would swamp."""
+    centers = centers_of(x[:seen])
+    reach = centers[-1] - centers[0]
+    return x.clip(centers[0] - reach, centers[-1] + reach)
 
 
 def _standardised(x: Floats, seen: int) -> Floats:
