@@ -78,7 +78,6 @@ def our_methods(competition):
 
     models = [
         fc.Auto(competition.seasons),
-        fc.Auto(competition.seasons, borrow=True, alias="Auto, borrowing"),
         fc.SeasonalNaive(competition.mase_season),
     ]
     return {model.name: partial(forecast, model) for model in models}
