@@ -86,7 +86,7 @@ def test_new_values_may_be_plain():
 
 
 def test_explanations_name_the_levels():
-    assert "hold-out: promo=yes" in str(fitted().explain(known=KNOWN[140:141]))
+    assert "helped: promo=" in str(fitted().explain(known=KNOWN[140:141]))
     renamed = fitted(names=["units", "a", "b", "c", "offer"])
     assert "hold-out: offer=yes" in str(renamed.explain(known=KNOWN[140:141].to_numpy()))
     lags = fc.NeuroFuzzy().fit(Y, X).explain().lags
@@ -137,7 +137,7 @@ def test_columns_that_are_not_categories(column, cause):
 def test_categories_may_be_intervals():
     band = pd.cut(Y, [0, 125, 200]).rename("band")
     explanation = fc.Auto().fit(Y, known=band).explain(known=band[:1])
-    assert "hold-out: band=(" in str(explanation)
+    assert "helped: band=(" in str(explanation)
 
 
 def test_categories_that_are_numbers_stay_numbers():

@@ -120,7 +120,7 @@ def test_a_discontinued_product_stays_at_zero(rng, freq, n, ago, is_dated):
     y = as_given(rng.poisson(usual(freq, n)[:n]) * (np.arange(n) < n - ago), freq, is_dated)
     for model in (fc.Auto().fit(y), fc.Auto().fit(y[:-ago]).update(y[-ago:])):
         assert_array_equal(model.predict(H), 0)
-        assert_array_equal(model.predict_quantiles(H), 0)
+        assert_array_equal(model.predict_quantiles(H, [0.1, 0.5]), 0)
         assert f"stopped {ago} steps ago" in notes(model)
 
 
@@ -284,3 +284,24 @@ def test_a_fortnightly_order_stays_on_its_day(rng):
 def test_rare_orders_keep_their_rate_under_a_season_that_is_not_there(rng):
     rates = [fc.Auto(7).fit(y).predict(28).mean() for y in rng.poisson(0.04, (20, 700))]
     assert np.abs(np.array(rates) - 0.04).mean() < 0.016
+
+
+def test_bulk_orders_do_not_come_on_closed_days(rng):
+    is_open = np.arange(707) % 7 < 5
+    y = (rng.poisson(10, 707) + 200 * (rng.random(707) < 0.08)) * is_open
+    model = fc.Auto(7).fit(y[:700])
+    assert_allclose(model.predict(7), 26 * is_open[700:], rtol=0.25, atol=1)
+    assert model.predict_quantiles(7, 0.99)[5:].max() < 30
+    assert model.fitted()[100:][~is_open[100:700]].mean() < 1
+
+
+def test_a_series_that_has_just_stopped_may_resume(rng):
+    y = rng.poisson(100, 300)
+    assert fc.Auto().fit(np.append(y, np.zeros(4))).predict_quantiles(3, 0.9).min() > 80
+    assert not fc.Auto().fit(np.append(y, np.zeros(30))).predict_quantiles(3, 0.99).any()
+
+
+def test_an_off_season_makes_no_effect_of_the_month(rng):
+    y = rng.poisson(np.resize([0] * 100 + [50] * 165 + [0] * 100, 900))
+    model = fc.Auto().fit(pd.Series(y[:640], pd.date_range("2015-01-01", periods=640)))
+    assert np.abs(model._state.learned.get("month_profile", 0)).max() < 0.05

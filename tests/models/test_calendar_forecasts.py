@@ -1,5 +1,7 @@
 """Forecasts that follow the wall clock, the holidays, the year and the month."""
 
+import re
+
 import holidays
 import numpy as np
 import pandas as pd
@@ -103,7 +105,10 @@ def test_the_day_of_the_month():
         100 * WEEK[stamps.dayofweek] * (1 + 0.5 * stamps.is_month_end + 0.3 * (stamps.day == 15))
     )
     assert errors(fc.Auto(), truth, stamps, 60).max() < 12
-    assert "day of the month: +" in str(fc.Auto().fit(noisy(truth, stamps)).explain(11))
+    assert re.search(
+        r"day of the month: IF it is day \d+ THEN y rises by",
+        str(fc.Auto().fit(noisy(truth, stamps)).explain(11)),
+    )
 
 
 @pytest.mark.parametrize("freq", ["D", "W"])

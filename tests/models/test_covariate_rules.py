@@ -209,3 +209,29 @@ def test_one_mistyped_price_in_an_update_does_little_harm(rng):
     price[-20] = 999
     model = fc.Auto().fit(y[:450], known=price[:450]).update(y[450:-14], known_new=price[450:-14])
     assert mae(model.predict(14, known=price[-14:]), truth[-14:]) < 8
+
+
+@pytest.mark.parametrize("closed", [0.0, 1.0])
+def test_a_flag_for_closed_sundays_closes_a_weekday(closed, rng):
+    is_closed = np.arange(287) % 7 == 6
+    is_closed[-5] = True
+    flag = np.where(is_closed, closed, 1 - closed)
+    model = fc.Auto().fit(rng.poisson(100, 280) * ~is_closed[:280], known=flag[:280])
+    assert_allclose(model.predict(7, known=flag[280:]), 100 * ~is_closed[280:], rtol=0.1)
+    assert not model.predict_quantiles(7, known=flag[280:])[is_closed[280:]].any()
+    assert "is zero" in str(model.explain(3, known=flag[280:283]))
+
+
+def test_too_many_covariates_get_a_warning(rng):
+    with pytest.warns(UserWarning, match="at most 400 known covariates"):
+        fc.Auto().fit(rng.normal(size=30), known=rng.normal(size=(30, 401)))
+
+
+def test_a_holiday_is_a_rule_with_its_name(rng):
+    days = pd.date_range("2019-01-01", "2023-12-23")
+    truth = np.where(days.month == 12, np.select([days.day == 24, days.day == 25], [2, 0.5], 1), 1)
+    sales = pd.Series(100 * truth + rng.normal(0, 2, len(days)), days, name="sales")
+    model = fc.Auto(7).fit(sales, holidays="US")
+    assert "IF it is 1 day before Christmas Day THEN sales rises by" in str(model.explain(1))
+    assert "IF it is Christmas Day THEN sales falls by" in str(model.explain(2))
+    assert "Holidays: none." in str(model.explain(20))

@@ -7,11 +7,13 @@ _timing       taking time out of a dated history, by way of the next two
 _steps        even steps by the wall clock
 _almanac      the calendar's effects: `_holidays`, and `_cycles` and `_gains` for the year and month
 _periods      the days that each stamp stands for
+_calendar_words  the effects as rules in words
 
 Covariates
 _effects      the rules of the known ones: `_terms`, chosen from `_candidates` by `_stepwise`
 _links        whether rules add or multiply, and the squeezing of a spiky series
 _matching     a second opinion from past times with like covariates, past-only ones included
+_closures     flags under which the series was always zero
 _rule_words   all that in words
 
 The series

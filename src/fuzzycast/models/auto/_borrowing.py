@@ -29,7 +29,7 @@ def applied(
     y = undated.history.y
     # A running total must not fall, and bulk orders are no movement that others share.
     is_total = _preparation.is_cumulative(history.y) or np.diff(history.y).min() >= 0
-    if is_total or pooled.clean.orders is not None:
+    if is_total or pooled.clean.orders is not None or pooled.is_closed.any():
         return undated, pooled
     if not _spread.is_intermittent(y[-len(pooled.y) :], pooled.seasons):
         return undated._replace(borrowed=_shift(history, undated, pooled, forecaster)), pooled

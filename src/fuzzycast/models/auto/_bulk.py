@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..._checks import Flags, Floats
+from ..._checks import Flags, Floats, Ints
 from . import _lifetime, _outliers
 
 # These are tuned.
@@ -23,14 +23,18 @@ _RECENT = 100  # orders, that give the rate and the sizes
 
 
 class Orders(NamedTuple):
-    """What bulk orders add to a step."""
+    """What bulk orders add to a step of business."""
 
     chance: float
     sizes: Floats  # in rising order
+    is_open: Flags  # at each phase of the shortest season
 
     @property
     def mean(self) -> float:
         return self.chance * float(self.sizes.mean())
+
+    def may_come(self, positions: Ints) -> Flags:
+        return self.is_open[positions % len(self.is_open)]
 
 
 def split(y: Floats, seasons: tuple[int, ...]) -> tuple[Floats, Orders | None]:
@@ -54,7 +58,11 @@ def split(y: Floats, seasons: tuple[int, ...]) -> tuple[Floats, Orders | None]:
     sizes = np.sort((y - usual)[times[-_RECENT:]])
     if _outliers.median(sizes) < _APART * np.quantile((y - usual)[~is_order], _HIGH):
         return y, None  # they are only the highest of its ordinary peaks
-    return np.where(is_order, usual, y), Orders(len(sizes) / (len(y) - first), sizes)
+    period = min(seasons, default=1)
+    phases = np.arange(len(y)) % period
+    is_open = np.bincount(phases, y, period) > 0
+    chance = len(sizes) / np.count_nonzero(is_open[phases[first:]])
+    return np.where(is_order, usual, y), Orders(float(chance), sizes, is_open)
 
 
 def _ordinary_change(y: Floats) -> float:

@@ -10,7 +10,7 @@ from ..._checks import Floats
 from . import _terms
 from ._terms import ALWAYS, MOST_SETS, PHASE, WEEKEND, Term, Timeframe
 
-_MOST_REGRESSORS = 400  # bounds the cost; the simplest candidates come first
+MOST_REGRESSORS = 400  # bounds the cost; the simplest candidates come first
 _NOISE = 1e-12  # an input that varies by less than this share of its size is constant
 _DIGITS = 9
 _FAINTEST = 1e-150  # the square of a much smaller number underflows
@@ -61,7 +61,7 @@ class _Context(NamedTuple):
 
 def of(y: Floats, frame: Timeframe) -> list[Candidate]:
     candidates = []
-    room = _MOST_REGRESSORS
+    room = MOST_REGRESSORS
     for own, context in _pairs(y, frame):
         regressors = (own.values[:, None] * context.values).reshape(-1, len(y))
         if len(regressors) * _SAMPLES_PER_REGRESSOR > len(y):
@@ -90,7 +90,7 @@ def _occasions(own: _Input, context: _Context) -> int:
 def _pairs(y: Floats, frame: Timeframe) -> Iterator[tuple[_Input, _Context]]:
     rows = frame.history.known_rows
     always = _context(ALWAYS, _NO_CENTERS, np.ones((1, 1)), frame)
-    present = [inputs for row in rows if (inputs := _inputs(row, 1, frame))]
+    present = _distinct([inputs for row in rows if (inputs := _inputs(row, 1, frame))])
     lines = [inputs[0] for inputs in present]
     plain = lines + [bends for inputs in present for bends in inputs[1:]]
     yield from ((own, always) for own in plain)
@@ -106,6 +106,17 @@ def _pairs(y: Floats, frame: Timeframe) -> Iterator[tuple[_Input, _Context]]:
         yield one, _Context(other.row, other.centers[ends], other.shapes[:, ends], other.values)
     contexts = _calendar_contexts(y, frame)
     yield from ((own, context) for own in plain + means for context in contexts)
+
+
+def _distinct(covariates: list[list[_Input]]) -> list[list[_Input]]:
+    """Without copies. Of a flag and its opposite, the one that is mostly off stays."""
+    kept: dict[bytes, list[_Input]] = {}
+    for inputs in sorted(covariates, key=lambda inputs: bool(inputs[0].values.min() < 0)):
+        line = inputs[0].values[0]
+        changes = np.round(line - line[0], _DIGITS)
+        direction = np.sign(changes[np.flatnonzero(changes)[0]])
+        kept.setdefault((direction * changes + 0.0).tobytes(), inputs)  # adding drops a zero's sign
+    return sorted(kept.values(), key=lambda inputs: inputs[0].row)
 
 
 def _inputs(row: int, span: int, frame: Timeframe) -> list[_Input]:

@@ -6,9 +6,9 @@ import numpy as np
 
 from fuzzycast_kernels.neurofuzzy.recurrence import guard_all
 
-from ..._checks import Floats
+from ..._checks import Flags, Floats
 from ...core import History, Learned, span_of
-from . import _cleaning, _effects, _first_year, _lifetime, _matching, _weights
+from . import _cleaning, _closures, _effects, _first_year, _lifetime, _matching, _weights
 from ._cleaning import Cleaned
 from ._effects import Effect
 from ._links import ADDS
@@ -38,6 +38,7 @@ class Pooled(NamedTuple):
     forecasts: Floats  # and with the effect and any bulk orders
     is_held: bool  # whether a late surge was kept from going on
     stopped_for: int  # the zeros since the series stopped, if it has
+    is_closed: Flags  # at each step, by a flag
 
     @property
     def y(self) -> Floats:
@@ -74,7 +75,9 @@ def forecast(history: History, learned: Learned, h: int) -> Pooled:
     given = history.y[-len(y) :]
     forecasts = _bounded(effect.put_into(own), given)
     if clean.orders is not None:
-        forecasts += clean.orders.mean
+        forecasts += clean.orders.mean * clean.orders.may_come(len(y) + np.arange(h))
+    is_closed = _closures.closed(history, learned, history.size, h)
+    forecasts[is_closed] = 0
     stopped_for = _stopped_for(given, clean.unrepaired, effect, seasons)
     if stopped_for:
         forecasts[:] = 0
@@ -91,6 +94,7 @@ def forecast(history: History, learned: Learned, h: int) -> Pooled:
         forecasts,
         is_held,
         stopped_for,
+        is_closed,
     )
 
 

@@ -9,10 +9,13 @@ from fuzzycast_kernels.ensemble import table
 
 from ... import _checks
 from ..._checks import Floats
+from ..._notices import warn
 from ...core import Explanation, History, Learned, Model, State, limited, setting
 from . import (
     _borrowing,
+    _calendar_words,
     _cleaning,
+    _closures,
     _effects,
     _first_year,
     _forecasting,
@@ -28,6 +31,7 @@ from . import (
     _wording,
 )
 from ._almanac import has_year
+from ._candidates import MOST_REGRESSORS
 from ._cleaning import Cleaned
 from ._forecasting import Pooled
 from ._preparation import TINY
@@ -88,6 +92,8 @@ def _tidied(history: History, prepared: _Prepared) -> History | None:
         return None
     values = undated.history.y.copy()
     values[-len(y) :] += clean.series.y - y
+    if undated.history.observed is not None:  # closed days keep their zeros
+        values[~undated.history.observed] = np.nan
     values = undated.dated_values(values)
 
     own = history.columns(slice(history.start, history.stop))
@@ -135,6 +141,15 @@ class Auto(Model):
     def _reads_dates(self) -> bool:
         return True
 
+    def _admit(self, data: History) -> None:
+        if data.known > MOST_REGRESSORS:
+            warn(
+                UserWarning(
+                    f"Auto learns rules for at most {MOST_REGRESSORS} known covariates, and got "
+                    f"{data.known}; drop some, or merge the levels of a text column"
+                )
+            )
+
     def _admit_holidays(self) -> None:
         """Auto learns their effects."""
 
@@ -163,6 +178,7 @@ class Auto(Model):
         return {
             **prepared.learned,
             "years": _first_year.NO_YEARS if given == (1,) else _first_year.possible_years(history),
+            **_closures.learn(history),
             **_matching.learn(prepared.undated.history, series, seasons),
             "members": members,
             **_weights.learn(series, members, priors, seasons, character),
@@ -263,7 +279,8 @@ class Auto(Model):
             forecasts = opinion.blended(forecasts[:, None])[:, 0]
         forecasts = effect.link.put_into(forecasts, effect.past[origins])
         if clean.orders is not None:
-            forecasts += clean.orders.mean
+            forecasts += clean.orders.mean * clean.orders.may_come(origins)
+        forecasts[_closures.closed(history, learned, history.size - len(origins), len(origins))] = 0
         if history.y.min() >= 0:
             forecasts = forecasts.clip(min=0)
         out[-len(origins) :] = forecasts
@@ -288,6 +305,7 @@ class Auto(Model):
         _first_year.verify(learned["years"])
         _members.verify(members, history.size)
         _effects.verify(history, learned, tuple(seasons.tolist()))
+        _closures.verify(history, learned)
         _matching.verify(history, learned)
         _weights.verify(learned)
 
@@ -307,6 +325,8 @@ class Auto(Model):
         explanation.seasons = tuple(learned["seasons"].tolist())
         seasons = _wording.listed([str(period) for period in explanation.seasons])
         explanation.notes.append(f"Seasons: {seasons}.")
-        explanation.notes += _timing.notes(undated, learned)
+        explanation.notes += _calendar_words.notes(
+            given, undated, learned, len(forecasts), names[0]
+        )
         explanation.notes += _forecasting.notes(pooled, undated.history)
         explanation.notes += _rule_words.notes(given, undated.history, learned, pooled, names)

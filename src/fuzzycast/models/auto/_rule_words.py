@@ -6,7 +6,7 @@ import numpy as np
 
 from ...calendars import DAYS_A_WEEK, weekday_of
 from ...core import History, Learned
-from . import _effects, _links, _matching, _terms
+from . import _closures, _effects, _links, _matching, _terms
 from ._forecasting import Pooled
 from ._links import Link
 from ._terms import ALWAYS, MOST_SETS, PHASE, WEEKEND, Term, Timeframe
@@ -38,8 +38,17 @@ def notes(
         )
     if len(names) == 1:
         return lines
-    rows = sorted(_effects.used_rows(learned) + _matching.past_rows(learned))
+    rows = sorted(
+        {*_effects.used_rows(learned), *_matching.past_rows(learned), *_closures.rows(learned)}
+    )
     lines.append(f"Covariates that helped: {listed([names[row] for row in rows])}.")
+
+    if pooled.is_closed[-1]:
+        flags = listed([names[row] for row in _closures.rows(learned)])
+        return [
+            *lines,
+            f"  IF a flag says closed ({flags}) THEN {names[0]} is zero, as it always was",
+        ]
 
     h = len(pooled.own)
     frame = Timeframe(history, pooled.seasons, first=history.size + h - 1, h=h)

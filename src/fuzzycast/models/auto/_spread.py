@@ -18,7 +18,7 @@ import numpy as np
 from fuzzycast_kernels.ensemble import signs
 
 from ..._checks import Flags, Floats
-from . import _preparation
+from . import _lifetime, _preparation
 from ._forecasting import Pooled
 
 CONSTANTS = Path(__file__).with_name("spread.json")
@@ -30,6 +30,8 @@ _OUTPUT_RANGE = (-6.0, 4.0)  # wider than any that it was trained to give
 _RECENT_VALUES = 36  # that show whether demand is intermittent now
 _RECENT_CYCLES = 4
 _RECENT_ORDERS = 40
+_RESUMING = 0.4  # the chance that a series which has just stopped comes back; set by judgement
+_FADING = 3  # the power of the pause's length by which that chance falls
 _OBSOLESCENCE = 3  # steps without an order that are added to the record, as demand dies out; tuned
 _HIGHEST_ORDINARY = 0.999  # the quantile of the usual demand, above which bulk orders begin
 _ROUNDING = 1e-9  # of a probability, which must not decide on which side of a jump it falls
@@ -87,9 +89,24 @@ def quantiles(
     pooled: Pooled, y: Floats, probabilities: tuple[float, ...], inflation: float
 ) -> Floats:
     """The (probabilities, steps) quantiles of a forecast of `y`."""
-    if pooled.stopped_for:
-        return np.zeros((len(probabilities), len(pooled.forecasts)))
     y = y[-len(pooled.y) :]
+    if pooled.stopped_for:
+        found = _of_resuming(y, pooled, probabilities)
+    else:
+        found = _while_running(pooled, y, probabilities, inflation)
+    return np.where(pooled.is_closed, 0.0, found)
+
+
+def _of_resuming(y: Floats, pooled: Pooled, probabilities: tuple[float, ...]) -> Floats:
+    """A series that has only just stopped may come back, as it was before."""
+    age = pooled.stopped_for / _lifetime.lasting(len(y), pooled.seasons)
+    chances = np.full(len(pooled.forecasts), _RESUMING / age**_FADING)
+    return _sizes_at(probabilities, np.sort(y[y != 0][-_RECENT_ORDERS:]), chances).clip(min=0)
+
+
+def _while_running(
+    pooled: Pooled, y: Floats, probabilities: tuple[float, ...], inflation: float
+) -> Floats:
     if is_intermittent(y, pooled.seasons):
         return _of_orders(y, pooled.forecasts, probabilities)
     orders = pooled.clean.orders
@@ -101,7 +118,9 @@ def quantiles(
     among_ordinary = tuple(min(each / ordinary, _HIGHEST_ORDINARY) for each in probabilities)
     offsets = _offsets(pooled, among_ordinary, inflation)
     sizes = _sizes_at(probabilities, orders.sizes, np.array([orders.chance]))
-    return pooled.forecasts - orders.mean + np.maximum(offsets, np.where(sizes > 0, sizes, -np.inf))
+    may_come = orders.may_come(len(y) + np.arange(len(pooled.forecasts)))
+    with_orders = np.maximum(offsets, np.where(sizes > 0, sizes, -np.inf)) - orders.mean
+    return pooled.forecasts + np.where(may_come, with_orders, offsets)
 
 
 def _offsets(pooled: Pooled, probabilities: tuple[float, ...], inflation: float) -> Floats:

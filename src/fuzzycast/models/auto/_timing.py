@@ -112,20 +112,6 @@ def likely_seasons(history: History, learned: Learned) -> tuple[int, ...]:
     return dates.seasons
 
 
-def notes(view: Undated, learned: Learned) -> list[str]:
-    """What the calendar does to the last forecast, in words."""
-    effects = view.effects
-    if effects is None:
-        return []
-    parts = {
-        "holiday_effects": ("Holidays", effects.holidays[-1]),
-        "year_profile": ("The time of year", effects.year[-1]),
-        "month_profile": ("The day of the month", effects.month[-1]),
-    }
-    style = "+.1%" if effects.relative else "+.6g"
-    return [f"{cause}: {size:{style}}." for key, (cause, size) in parts.items() if key in learned]
-
-
 def verify(history: History, learned: Learned) -> None:
     """Check what was loaded."""
     if "open_times" in learned:
