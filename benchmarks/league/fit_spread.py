@@ -24,15 +24,15 @@ SCORES = np.array([[NormalDist().inv_cdf(each)] for each in PROBABILITIES[:, 0]]
 IS_LOWER = SCORES[:, 0] < 0
 # A tail's pinball loss is small by nature, and this evens it out against the middle's.
 WEIGHTS = np.exp(SCORES**2 / 4) / np.exp(SCORES**2 / 4).sum()
-SIMULATED_COPIES = 5  # the simulated series count as so many tasks
+SIMULATED_COPIES = 20  # the simulated series count as so many tasks
 FARTHEST = 20  # bases; a few farther misses would widen the bands of every series like them
 
-# These were chosen by leaving out a quarter of the tasks at a time.
-UNITS = 16
-DECAY = 1e-4
+# With fewer units or more decay, the bands of plain noise and of a random walk miss their levels.
+UNITS = 24
+DECAY = 3e-5
 
 FIRST_SPREAD = 0.25  # of the weights into the hidden units
-ROUNDS = 6000
+ROUNDS = 12_000
 BATCH = 512
 RATE = 0.02
 MOMENTUM = 0.9

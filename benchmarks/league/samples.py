@@ -16,7 +16,7 @@ STEPS_A_TASK = 14_000  # forecast, at most
 HISTORY_A_TASK = 20_000_000  # values times steps, which bounds the time for long series
 WINDOWS_A_SERIES = 3  # times the task's own number
 SHORTEST = 4  # history to forecast from
-SIMULATED = 3000  # series
+SIMULATED = 6000  # series
 
 
 class Sample(NamedTuple):
@@ -58,9 +58,10 @@ def _process(rng, length, period):
     for t in range(length):
         y[t] = persistence * y[t - 1] + shocks[t]
     y += rng.choice([2, 8]) * np.resize(rng.normal(size=period), length)
-    y += rng.choice([0, 0, 0, 0.05, 0.5]) * np.arange(length)
     if rng.random() < 0.3:  # growth, with noise that keeps pace
+        y += rng.choice([0, 0.05, 0.5, 1.5]) * np.arange(length)
         return 100 * np.exp(0.05 * y * min(100 / np.ptp(y), 1))
+    y += rng.choice([0, 0, 0, 0.05, 0.5]) * np.arange(length)
     return y + rng.choice([0, 30, 200])
 
 

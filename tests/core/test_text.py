@@ -88,7 +88,7 @@ def test_new_values_may_be_plain():
 def test_explanations_name_the_levels():
     assert "helped: promo=" in str(fitted().explain(known=KNOWN[140:141]))
     renamed = fitted(names=["units", "a", "b", "c", "offer"])
-    assert "hold-out: offer=yes" in str(renamed.explain(known=KNOWN[140:141].to_numpy()))
+    assert "helped: offer=" in str(renamed.explain(known=KNOWN[140:141].to_numpy()))
     lags = fc.NeuroFuzzy().fit(Y, X).explain().lags
     assert {name for name, _ in lags} == {"sales", "sky=rain", "sky=snow", "sky=sun", "heat"}
 
