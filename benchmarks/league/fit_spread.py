@@ -24,20 +24,22 @@ SCORES = np.array([[NormalDist().inv_cdf(each)] for each in PROBABILITIES[:, 0]]
 IS_LOWER = SCORES[:, 0] < 0
 # A tail's pinball loss is small by nature, and this evens it out against the middle's.
 WEIGHTS = np.exp(SCORES**2 / 4) / np.exp(SCORES**2 / 4).sum()
-SIMULATED_COPIES = 20  # the simulated series count as so many tasks
+SIMULATED_COPIES = 14  # the simulated series count as so many tasks
 FARTHEST = 20  # bases; a few farther misses would widen the bands of every series like them
 
 # With fewer units or more decay, the bands of plain noise and of a random walk miss their levels.
-UNITS = 24
+UNITS = 32
 DECAY = 3e-5
 
 FIRST_SPREAD = 0.25  # of the weights into the hidden units
-ROUNDS = 12_000
+ROUNDS = 20_000
 BATCH = 512
 RATE = 0.02
 MOMENTUM = 0.9
 MEMORY = 0.99  # of the squared gradients
 DECIMALS = 4
+LEVEL = 95
+WIDENING = 0.005  # of the scales' logarithms, at a time
 
 
 def ends(quantiles, tail):
@@ -96,6 +98,18 @@ def coverages(network, sample):
     return [fc.metrics.coverage(sample.misses, *ends(quantiles, tail)) for tail in (0.1, 0.025)]
 
 
+def widened(network, tasks):
+    """With both scales raised until 95% bands hold their level on the mean task.
+
+    The loss cuts off the farthest misses, which leaves the bands a little narrow.
+    """
+    direct = network.direct.copy()
+    network = network._replace(direct=direct)
+    while np.mean([coverages(network, task)[1] for task in tasks]) < LEVEL:
+        direct[signs.CONSTANT, [LOWER, UPPER]] += WIDENING
+    return network
+
+
 def write(network):
     """As JSON, with a row of a matrix on each line."""
     layers = []
@@ -107,10 +121,10 @@ def write(network):
 
 def main():
     by_task = {name: samples.of_task(task) for name, task in all_tasks().items()}
+    tasks = list(by_task.values())
     by_task["simulated"] = samples.simulated()
-    network = fit(
-        samples.joined([*by_task.values(), *[by_task["simulated"]] * (SIMULATED_COPIES - 1)])
-    )
+    network = fit(samples.joined([*tasks, *[by_task["simulated"]] * SIMULATED_COPIES]))
+    network = widened(network, tasks)
     write(network)
     rows = [(name, len(each.misses), *coverages(network, each)) for name, each in by_task.items()]
     print_table(["Task", "Steps", "80% covers, in-sample", "95% covers, in-sample"], rows)
