@@ -9,6 +9,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import fuzzycast as fc
+from fuzzycast_kernels.compiler import threads
 
 # A hypothesis strategy that draws seeded NumPy generators.
 generators = st.integers(0, 2**32 - 1).map(np.random.default_rng)
@@ -30,7 +31,7 @@ def covariates(n=150, seed=1):
 
 def with_threads(n, function):
     """The result of `function()` on `n` threads."""
-    before = fc.get_threads()
+    before = threads.chosen
     fc.set_threads(n)
     try:
         return function()

@@ -1,5 +1,6 @@
 """Threads, and the pacing that keeps a long run responsive."""
 
+import contextvars
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -20,13 +21,15 @@ _CLOCK_TICK = 1e-6
 
 
 def set_threads(n: int | None) -> None:
-    """Use at most `n` threads in this process; None means every core. Results do not change."""
-    n = _checks.optional(_checks.whole(1))("the number of threads", n)
-    threads.count = min(n or threads.available, threads.available)
+    """Use at most `n` threads in this process. Results do not change.
+
+    None means every core that `OMP_NUM_THREADS`, the CPU affinity and a container's quota allow.
+    """
+    threads.chosen = _checks.optional(_checks.whole(1))("the number of threads", n)
 
 
 def get_threads() -> int:
-    """How many threads fuzzycast may use."""
+    """How many threads fuzzycast may use for a call from this thread."""
     return threads.count
 
 
@@ -39,14 +42,15 @@ def finish(run: Run) -> None:
 def paced(total: int) -> Iterator[slice]:
     """Slices of range(total), sized so that the caller spends about a tenth of a second on each."""
     done = 0
-    size = threads.count
+    count = threads.count if total > 1 else 1
+    size = count
     while done < total:
         began = time.perf_counter()
         yield slice(done, min(done + size, total))
         done += size
         elapsed = max(time.perf_counter() - began, _CLOCK_TICK)
         growth = min(_FASTEST_GROWTH, _BEAT / elapsed)
-        size = max(1, int(size * growth) // threads.count) * threads.count
+        size = max(1, int(size * growth) // count) * count
 
 
 def run_jobs(jobs: Sequence[Job], steps: Callable[[Job], Iterator[None]]) -> Run:
@@ -87,7 +91,11 @@ def _run_in_threads(pending: Iterator[Job], steps: Callable[[Job], Iterator[None
             errors.append(error)
             stop.set()
 
-    pool = [threading.Thread(target=work, args=(i,), daemon=True) for i in range(len(done))]
+    # Each has a copy of the caller's context, which says where warnings go.
+    pool = [
+        threading.Thread(target=contextvars.copy_context().run, args=(work, number), daemon=True)
+        for number in range(len(done))
+    ]
     reported = 0
     try:
         for thread in pool:

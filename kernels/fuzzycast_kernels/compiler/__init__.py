@@ -3,7 +3,8 @@
 jit             the decorators `kernel` and `inner`
 policy          the jit options, and the numba versions that are tested
 parallel        `Parallel`, which runs the parts of a kernel on threads
-thread_policy   how many threads to use, and when they are safe
+thread_policy   how many threads to use; `cores` reads the limits of the surroundings
+pool            numba's pool of threads: starting it, and when it is unsafe
 simd            explicit vectors for kernels; `lowering` teaches them to numba
 route           chooses between two ways to compile: `tuned`, or else `plain`; `trial` tests them
 tuned           numba's private hooks, with `pipeline`, `driver` and `cache`

@@ -16,10 +16,11 @@ from numba._dispatcher import compute_fingerprint
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from . import plain
+from . import plain, pool
 from .cache import KernelCache
 from .pipeline import KernelCompiler
 from .policy import OPTIONS, advice
+from .thread_policy import threads
 
 _WORD = ir.IntType(64)
 # int failed(worker, part, parts, packed arguments): calls a worker of one signature.
@@ -30,17 +31,19 @@ _addresses: dict[Any, int] = {}
 
 
 def run_parts(worker: Any, parts: int, rounds: int, arguments: tuple[Any, ...]) -> None:
-    """Run `rounds` rounds of a worker's parts on numba's threads."""
-    if _loop_compiles():
-        _run(_loop_over_parts, worker, parts, rounds, arguments)
-    else:
+    """Run `rounds` rounds of a worker's parts on numba's threads, or else on Python's."""
+    if pool.is_inherited() or not _loop_compiles() or pool.is_contested():
         plain.run_parts(worker, parts, rounds, arguments)
+        return
+    with pool.narrowed(threads.count):
+        _run(_loop_over_parts, worker, parts, rounds, arguments)
 
 
 @functools.cache
 def _loop_compiles() -> bool:
     """The trial leaves the loop out, since compiling it starts numba's threads."""
     try:
+        pool.start()
         _loop_over_parts.compile(_LOOP_ARGUMENTS)
     except Exception as error:  # a changed private name can fail in any way
         warnings.warn(advice(error, "Python's threads stand in"), RuntimeWarning, stacklevel=1)

@@ -1,14 +1,18 @@
-"""Running the parts of a kernel on threads, or in one piece where threads are unsafe."""
+"""Running the parts of a kernel on threads, or in one piece where they would not pay."""
 
 from collections.abc import Callable
 from typing import Any
 
-from . import route
+import numba
+
+from . import pool, route
 from .jit import kernel
 from .thread_policy import threads
 
 # Less work than this, in rough nanoseconds, is done before a second thread would be awake.
 _WORTH_A_THREAD = 100_000
+# The same for each round on Python's threads, which stand in where numba's are unsafe.
+_WORTH_A_PYTHON_THREAD = 1_000_000
 
 
 class Parallel:
@@ -24,9 +28,8 @@ class Parallel:
         self.worker: Any = kernel(worker)
 
     def __call__(self, work: float, pieces: int, *arguments: Any, rounds: int = 1) -> None:
-        parts = min(pieces, threads.count)
-        wants_threads = parts > 1 and work >= _WORTH_A_THREAD and not threads.unsafe
-        gate = threads.enter() if wants_threads else None
+        parts = min(pieces, threads.count) if pieces > 1 and work >= _WORTH_A_THREAD else 1
+        gate = threads.enter() if parts > 1 and _threads_pay(work, rounds) else None
         if gate is None:
             for turn in range(rounds):
                 self.worker(turn, 1, *arguments)
@@ -35,3 +38,11 @@ class Parallel:
             route.chosen().run_parts(self.worker.dispatcher, parts, rounds, arguments)
         finally:
             gate.release()
+
+
+def _threads_pay(work: float, rounds: int) -> bool:
+    if numba.config.DISABLE_JIT:
+        return False
+    if pool.is_inherited() or pool.is_contested():
+        return work >= rounds * _WORTH_A_PYTHON_THREAD
+    return True

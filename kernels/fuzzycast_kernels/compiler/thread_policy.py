@@ -1,25 +1,13 @@
-"""How many threads to use, and when numba's pool may be entered."""
+"""How many threads to use, and which caller may start them."""
 
 import contextlib
 import os
-import sys
 import threading
 from collections.abc import Iterator
 
 import numba
 
-
-def _numba_threads_started() -> bool:
-    try:
-        numba.threading_layer()
-    except ValueError:
-        return False
-    return True
-
-
-def _in_child_process() -> bool:
-    multiprocessing = sys.modules.get("multiprocessing")
-    return multiprocessing is not None and multiprocessing.parent_process() is not None
+from . import cores, pool
 
 
 class _Threads:
@@ -27,12 +15,22 @@ class _Threads:
 
     def __init__(self) -> None:
         self.available: int = numba.config.NUMBA_NUM_THREADS
-        self.count = self.available
+        self.chosen: int | None = None  # by `fc.set_threads`
+        differs = self.available != numba.config.NUMBA_DEFAULT_NUM_THREADS
+        self._available_is_chosen = differs or "NUMBA_NUM_THREADS" in os.environ
         self._local = threading.local()
-        self._gate = threading.Lock()  # the workqueue layer aborts when two threads enter it
-        # GNU OpenMP kills a forked child whose parent used it, perhaps before this import.
-        inherited_pool = _in_child_process() and _numba_threads_started()
-        self.unsafe = bool(numba.config.DISABLE_JIT) or inherited_pool
+        self._gate = threading.Lock()  # one caller at a time fills the cores
+
+    @property
+    def count(self) -> int:
+        """How many threads the calling thread may use now. It can differ from call to call.
+
+        A number chosen for fuzzycast or numba overrules what the surroundings suggest.
+        """
+        most = pool.mask() or self.available
+        if self.chosen is not None:
+            return min(self.chosen, most)
+        return most if self._available_is_chosen else cores.allowed(most)
 
     def enter(self) -> "threading.Lock | None":
         """The held gate, if the caller may start threads. The caller releases it."""
@@ -53,7 +51,6 @@ class _Threads:
 
     def after_fork(self) -> None:
         self._gate = threading.Lock()
-        self.unsafe = self.unsafe or _numba_threads_started()
 
 
 threads = _Threads()
