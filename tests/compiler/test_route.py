@@ -41,7 +41,7 @@ HOOKS = [
     ("tuned", "insert_user_function", "gone"),
     ("tuned", "add_overload", "gone"),
     ("tuned", "dispatcher.get_call_template", "dispatcher.gone"),
-    ("tuned", "_nrt=False", "_gone=False"),
+    ("tuned", "_nrt=", "_gone="),
     ("cache", "dispatcher._cache", "dispatcher._gone"),
     ("cache", "._reduce()", "._gone()"),
     ("cache", "._rebuild", "._gone"),

@@ -8,6 +8,8 @@ pool            numba's pool of threads: starting it, and when it is unsafe
 simd            explicit vectors for kernels; `lowering` teaches them to numba
 route           chooses between two ways to compile: `tuned`, or else `plain`; `trial` tests them
 tuned           numba's private hooks, with `pipeline`, `driver` and `cache`
+inference       types each kind of call once; `shortcuts` has the commonest calls
+translation     short LLVM code for plain loops
 store           the files of the disk cache, and whom to trust with them
 
 docs/numba.md says what each hook buys, and how to check a new numba.

@@ -43,6 +43,7 @@ class _Kernel:
         self._function = function
         self._role = role
         self._dispatcher: Any = None
+        self._callee: Any = None
 
     @property
     def dispatcher(self) -> Any:
@@ -51,6 +52,14 @@ class _Kernel:
             self._dispatcher = route.chosen().dispatcher(self._function, self._role)
         return self._dispatcher
 
+    @property
+    def callee(self) -> Any:
+        """The dispatcher that other kernels call, which needs no machine code of its own."""
+        if self._callee is None:
+            role = Role.INNER if self._role is Role.INNER else Role.CALLEE
+            self._callee = route.chosen().dispatcher(self._function, role)
+        return self._callee
+
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         return (self._dispatcher or self.dispatcher)(*arguments, **keywords)
 
@@ -58,4 +67,4 @@ class _Kernel:
 @typeof_impl.register(_Kernel)
 def _typeof_kernel(value: _Kernel, context: Any) -> Any:
     """Lets one kernel call another."""
-    return typeof_impl(value.dispatcher, context)
+    return typeof_impl(value.callee, context)

@@ -18,9 +18,10 @@ TESTED_NUMBA = "numba>=0.61,<0.69"
 class Role(enum.Enum):
     """Who calls a compiled function."""
 
-    KERNEL = enum.auto()  # Python or another kernel
+    KERNEL = enum.auto()  # Python
     UNCACHED = enum.auto()  # the same, but its source lies outside this package
-    INNER = enum.auto()  # other kernels alone
+    CALLEE = enum.auto()  # other kernels
+    INNER = enum.auto()  # the same, and it allocates nothing
 
 
 def advice(error: Exception, consequence: str) -> str:

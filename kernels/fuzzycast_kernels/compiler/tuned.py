@@ -4,6 +4,7 @@ Importing this module, or `check`, fails in some way if a hook is missing or has
 """
 
 import functools
+import gc
 from collections.abc import Callable
 from typing import Any
 
@@ -28,15 +29,32 @@ _TUNED_OPTIONS = {
 
 
 def dispatcher(function: Callable[..., Any], role: Role) -> Any:
-    if role is Role.INNER:
-        result = numba.njit(no_cpython_wrapper=True, _nrt=False, **_TUNED_OPTIONS)(function)
+    if role in (Role.CALLEE, Role.INNER):
+        allocates = role is Role.CALLEE
+        result = numba.njit(no_cpython_wrapper=True, _nrt=allocates, **_TUNED_OPTIONS)(function)
         _link_only(result)
     else:
         result = numba.njit(**_TUNED_OPTIONS)(function)
     if role is Role.KERNEL:
         KernelCache.attach(result)
     _ignore_constants(result)
+    result.compile = _without_collection(result.compile)
     return result
+
+
+def _without_collection(compile: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Compiling makes millions of objects, which the garbage collector would visit many times."""
+
+    def paused(signature: Any) -> Any:
+        if not gc.isenabled():
+            return compile(signature)
+        gc.disable()
+        try:
+            return compile(signature)
+        finally:
+            gc.enable()
+
+    return paused
 
 
 def _ignore_constants(dispatcher: Any) -> None:
