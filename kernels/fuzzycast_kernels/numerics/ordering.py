@@ -15,6 +15,13 @@ _FRACTION_MASK = (1 << _FRACTION_BITS) - 1
 
 
 @inner
+def pivot_place(low: int, high: int) -> int:
+    """One of the places low..high-1."""
+    fraction = (high * _HIGH_MULTIPLIER + low * _LOW_MULTIPLIER) & _FRACTION_MASK
+    return low + ((fraction * (high - low)) >> _FRACTION_BITS)
+
+
+@inner
 def sort_ranks(keys: NDArray[Any], count: int, first: int, last: int) -> None:
     """Rearrange the distinct `keys[:count]` so that places first..last-1 are as if all were sorted.
 
@@ -28,8 +35,7 @@ def sort_ranks(keys: NDArray[Any], count: int, first: int, last: int) -> None:
     while True:
         # Partition keys[low:high], then its lower side, and so on down.
         while high - low > 1 and high > first:
-            fraction = (high * _HIGH_MULTIPLIER + low * _LOW_MULTIPLIER) & _FRACTION_MASK
-            place = low + ((fraction * (high - low)) >> _FRACTION_BITS)
+            place = pivot_place(low, high)
             pivot = keys[place]
             keys[place] = keys[high - 1]
 
