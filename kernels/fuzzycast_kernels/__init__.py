@@ -9,5 +9,6 @@ numerics    least squares, column statistics, sorting and segments
 selection   nearest windows, mutual information and embeddings
 fts         partitions, rule groups, Type-2 sets and the particle swarm
 neurofuzzy  TSK rules and the ways to learn them, the local forecast, and networks
+traits      a series' seasons, character, outliers and breaks
 ensemble    Auto's views, members and weights
 """

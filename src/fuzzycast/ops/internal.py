@@ -4,7 +4,6 @@ from . import _em as em
 from . import _gfnn as gfnn
 from . import _networks as networks
 from . import _partitions as partitions
-from . import _seasons as seasons
 from . import _tsk as tsk
 from ._lstsq import check_solver
 from ._rules import in_units, rule_base, stored_rule_base, stored_rules
@@ -19,7 +18,6 @@ __all__ = [
     "networks",
     "partitions",
     "rule_base",
-    "seasons",
     "stored_rule_base",
     "stored_rules",
     "tsk",
