@@ -1,6 +1,7 @@
 """The kernels of Auto's members, against their plain twins."""
 
 import numpy as np
+from fuzzycast.models.auto._weights import shares
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -8,7 +9,6 @@ from scipy.stats import trim_mean
 
 from fuzzycast.models.auto._members import Analogue, Damped, Drifting, Fading, View, _Row, tabulate
 from fuzzycast.models.auto._running import Series, one_rule_forecasts
-from fuzzycast.models.auto._weights import shares
 from fuzzycast_kernels.ensemble import pool, table
 from tests.reference import pool as reference
 from tests.reference.local import guard

@@ -157,9 +157,9 @@ def _follow(z: Floats, length: int, window: int, count: int, work: Regression, o
 
 @kernel
 def forecast(
-    z: Floats, length: int, status: np.ndarray, members: Floats, out: Floats
+    z: Floats, length: int, status: np.ndarray, members: Floats, h: int, out: Floats
 ) -> tuple[Regression, float]:
-    """Fill each row of `out` by one member, from the standardised series `z[0, :length]`.
+    """Fill `h` steps of each row of `out` by one member, from the standardised series `z[0, :length]`.
 
     The members share their centring and their window, which is cut to a third of the series. The
     rest of the padded row is overwritten. Returns the workspace and the ridge of the last member.
@@ -201,5 +201,5 @@ def forecast(
             mean_square = multiply(window, count, intercept, work)
         ridge = members[member, PARAMETER] * mean_square
         weigh(window, count, intercept, ridge, work)
-        _follow(z, length, window, count, work, out[member])
+        _follow(z, length, window, count, work, out[member, :h])
     return work, ridge

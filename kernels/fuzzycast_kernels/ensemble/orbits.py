@@ -14,10 +14,12 @@ import numpy as np
 from ..compiler import Floats, Ints, Parallel, inner, kernel
 from ..compiler.simd import LANES, least, load, padded, splat, sqrt, store
 from ..numerics import lstsq
-from ..numerics.columns import extent, moments
 from ..numerics.exponential import decay
 from ..numerics.filling import OBSERVED
+from ..numerics.summaries import center, copy, lagged_products, limits, mean_of
 from ..selection.distances import unit_of
+from ..traits.batch import Batch, estimates_in, values_of
+from .runs import Runs, Tables
 
 # The columns of a table of these members. Saved models hold such tables.
 LAGS = 0  # the values in a state
@@ -33,6 +35,24 @@ _OLDEST_LAG = 0.5  # how much it counts in a distance, against the newest; tuned
 _MARGIN = 0.1  # of the series' range, by which an orbit may leave it; tuned
 _TIE = 1e-12  # squared distances this close differ by rounding alone
 
+# A law can be learned only from a series that comes back to where it has been. These are tuned.
+_FEWEST_VALUES = 50
+_FEWEST_CROSSINGS = 4  # of the mean
+_DELAYS_IN_MEMORY = 4  # the memory is the lag at which the autocorrelation falls to one half
+LONGEST_DELAY = 16
+
+
+class Orbit(NamedTuple):
+    """A standardised series, with room for forecasts."""
+
+    z: Floats
+    length: int
+    status: np.ndarray  # empty if all was observed
+    mean: float
+    deviation: float
+    lowest: float  # that a forecast may be, standardised
+    highest: float
+
 
 class Rules(NamedTuple):
     """The workspace. With k rules, column k of `states` is the present state."""
@@ -45,6 +65,45 @@ class Rules(NamedTuple):
     memberships: Floats  # of each rule's state in the others, and last of the present state
     factor: Floats  # their Cholesky factor
     weights: Floats  # of each rule's conclusion in the forecast
+
+
+@inner
+def delay_of(y: Floats, centred: Floats) -> int:
+    """The steps between the values of a state, which grow as a flow is sampled more finely.
+
+    It is 0 for a series that can have no such members. `centred` is as long, and is overwritten.
+    """
+    if len(y) < _FEWEST_VALUES:
+        return 0
+    copy(y, centred)
+    center(centred)
+    crossings = 0
+    for t in range(1, len(y)):
+        crossings += (centred[t] > 0) != (centred[t - 1] > 0)
+    if crossings < _FEWEST_CROSSINGS:
+        return 0
+
+    half = lagged_products(centred, 0) / 2
+    memory = 1
+    while memory < _DELAYS_IN_MEMORY * LONGEST_DELAY and lagged_products(centred, memory) > half:
+        memory += 1
+    return max(round(memory / _DELAYS_IN_MEMORY), 1)
+
+
+@kernel
+def new_orbit(y: Floats, status: np.ndarray, h: int) -> Orbit:
+    z = np.zeros(padded(len(y) + h))
+    copy(y, z)
+    mean = mean_of(y)
+    deviation = center(z[: len(y)])
+    unit = unit_of(mean, deviation)
+    for t in range(len(y)):
+        z[t] *= unit
+    low, high = limits(y)
+    margin = _MARGIN * (high - low)
+    lowest = (low - margin - mean) * unit
+    highest = (high + margin - mean) * unit
+    return Orbit(z, len(y), status, mean, deviation, lowest, highest)
 
 
 @kernel
@@ -165,49 +224,34 @@ def _conclude(z: Floats, now: int, step: int, count: int, member: Floats, rules:
 
 
 @kernel
-def follow(
-    data: Floats, length: int, status: np.ndarray, member: Floats, out: Floats
-) -> tuple[Rules, int]:
-    """Fill `out` by one member, from `data[0, :length]`, whose `status` may be empty.
-
-    Returns the rules of the last step, and how many they are.
-    """
-    mean, deviation = moments(data, 0, 0, length)
-    unit = unit_of(mean, deviation)
-    z = np.zeros(padded(length + len(out)))
-    for t in range(length):
-        z[t] = (data[0, t] - mean) * unit
-    low, high = extent(data, 0, 0, length)
-    margin = _MARGIN * (high - low)
-    lowest = (low - margin - mean) * unit
-    highest = (high + margin - mean) * unit
-
+def follow(orbit: Orbit, member: Floats, out: Floats) -> tuple[Rules, int]:
+    """Fill `out` by one member. Returns the rules of the last step, and how many they are."""
+    z = orbit.z
     delay = int(member[DELAY])
-    lags = min(int(member[LAGS]), length // (_SPANS_IN_SERIES * delay) + 1)
+    lags = min(int(member[LAGS]), orbit.length // (_SPANS_IN_SERIES * delay) + 1)
     rules = _new_rules(lags, int(member[RULES]))
     count = 0
     for done in range(0, len(out), delay):
-        now = length - 1 + done
-        count = _find_nearest(z, length, status, now, delay, rules)
+        now = orbit.length - 1 + done
+        count = _find_nearest(z, orbit.length, orbit.status, now, delay, rules)
         _weigh(z, now, count, member, rules)
         for step in range(1, min(delay, len(out) - done) + 1):
             value = _conclude(z, now, step, count, member, rules)
-            z[now + step] = min(max(value, lowest), highest)
-            out[done + step - 1] = mean + z[now + step] * deviation
+            z[now + step] = min(max(value, orbit.lowest), orbit.highest)
+            out[done + step - 1] = orbit.mean + z[now + step] * orbit.deviation
     return rules, count
 
 
 @Parallel
-def forecast(
-    part: int,
-    parts: int,
-    data: Floats,
-    status: np.ndarray,
-    stops: Ints,
-    members: Floats,
-    out: Floats,
-) -> None:
-    """Fill `out[origin, member]` from `data[0, :stops[origin]]`, as `pool.forecast` does."""
-    for origin in range(part, len(stops), parts):
-        for member in range(len(members)):
-            follow(data, stops[origin], status, members[member], out[origin, member])
+def forecast(part: int, parts: int, batch: Batch, tables: Tables, runs: Runs, out: Floats) -> None:
+    """Fill `out[run, member]` for the runs' members."""
+    for run in range(part, len(runs.series), parts):
+        i = runs.series[run]
+        if tables.counts[i] == 0:
+            continue
+        y = values_of(batch, i)[: runs.origins[run]]
+        h = runs.steps[run]
+        orbit = new_orbit(y, estimates_in(batch, i, len(y)), h)
+        for member in range(tables.counts[i]):
+            row = tables.rows[tables.firsts[i] + member]
+            follow(orbit, row, out[run, tables.places[i] + member, :h])

@@ -36,10 +36,10 @@ SEASON = 20  # the logarithm of the period
 POOL = 21  # the logarithm of its size: a small pool is one of like members, which always agree
 COLUMNS = 22
 
-# The rows of `trials`, which has a column for each step that was tried.
+# The columns of `trials`, which has a row for each step that was tried.
 ABSOLUTE = 0
 RELATIVE = 1
-TRIAL_ROWS = 2
+TRIAL_COLUMNS = 2
 
 _RECENT = 6  # values, or a season if that is longer
 _USUAL = 120  # values, or _CYCLES seasons if that is longer
@@ -89,14 +89,14 @@ def _unsteadiness(y: Floats, latest: int, period: int, usual: float) -> float:
 
 
 @inner
-def _near(trials: Floats, row: int, step: int) -> float:
+def _near(trials: Floats, column: int, step: int) -> float:
     """A trial's error around a step from 1, grown as a random walk's would beyond the last."""
-    tried = trials.shape[1]
+    tried = len(trials)
     center = min(step, tried)
     total = 0.0
     weights = 0.0
     for other in range(max(center - center // 2, 1), min(center + center // 2, tried) + 1):
-        total += trials[row, other - 1]
+        total += trials[other - 1, column]
         weights += math.sqrt(other)
     return total / weights * math.sqrt(step)
 
@@ -106,9 +106,9 @@ def _disagreement(by_member: Floats, weights: Floats, step: int, forecast: float
     """The members' mean distance from the forecast. Roots of the weights keep the weak ones heard."""
     total = 0.0
     whole = 0.0
-    for member in range(by_member.shape[1]):
-        weight = math.sqrt(weights[step, member])
-        total += weight * abs(by_member[step, member] - forecast)
+    for member in range(len(by_member)):
+        weight = math.sqrt(weights[member, min(step, weights.shape[1] - 1)])
+        total += weight * abs(by_member[member, step] - forecast)
         whole += weight
     return total / whole
 
@@ -124,7 +124,8 @@ def read(
 ) -> tuple[Floats, Floats]:
     """The base and the (steps, COLUMNS) signs of the `forecasts`. A base of zero has no signs.
 
-    `y` has at least two values, and more than `period`. `trials` may have no column.
+    `y` has at least two values, and more than `period`. `trials` may have no row. `by_member` and
+    `weights` are (members, steps), and steps past the last weights keep those.
     """
     n = len(y)
     recent = max(_RECENT, period)
@@ -135,7 +136,7 @@ def read(
     usual_growth = _mean_change(y, period, usual)
     deviation = _deviation(y, usual)
     blind = _BLIND_SHARE * abs(y[n - 1]) / n if n < _FEW_VALUES else 0.0
-    tried = trials.shape[1]
+    tried = len(trials)
     has_floor = True  # at zero; a series without one behaves as if it were far from it
     for t in range(max(n - usual, 0), n):
         has_floor &= y[t] >= 0
@@ -154,7 +155,7 @@ def read(
         if tried:
             past_error = _near(trials, ABSOLUTE, step)
             relative_error = _near(trials, RELATIVE, step) * abs(forecast)
-            first_error = trials[ABSOLUTE, 0]
+            first_error = trials[0, ABSOLUTE]
         if relative_error == 0:  # the series has no level that errors could be a share of
             relative_error = past_error
         base = past_error + _CHANGE_SHARE * min(recent_change, recent_growth)
@@ -190,5 +191,5 @@ def read(
         signs[s, REACH] = step / (step + n)
         signs[s, SHORTNESS] = 1 / math.sqrt(n)
         signs[s, SEASON] = math.log(period)
-        signs[s, POOL] = math.log(by_member.shape[1] / _USUAL_POOL)
+        signs[s, POOL] = math.log(len(by_member) / _USUAL_POOL)
     return bases, signs

@@ -16,7 +16,7 @@ from ...calendars import (
     weekday_of,
 )
 from ...core import History, Learned
-from . import _cycles, _holidays, _lifetime
+from . import _cycles, _holidays, _off_season
 from ._periods import Periods, is_sub_daily, periods_at, step_days
 from ._steps import estimated
 
@@ -77,7 +77,8 @@ def has_year(dates: Dates) -> bool:
 def learn(history: History, dates: Dates, options: Options) -> Learned:
     """The effects that the series shows, if any."""
     with_cycles = options.with_cycles and has_year(dates)
-    if dates.holidays is None and not (with_cycles and _spans_enough_months(history, dates)):
+    may_cycle = with_cycles and span_enough_months(dates, history.start, history.stop)
+    if dates.holidays is None and not may_cycle:
         return {}
     coarse = _coarse(history, dates)
     if coarse.observed.sum() < 2:
@@ -137,7 +138,7 @@ def adjusted(history: History, dates: Dates, effects: Effects, h: int) -> Histor
     own.y[:] = y
     if effects.relative and effects.year.any():
         days = dates.wall[history.start : history.stop] // dates.day
-        is_usable &= ~_lifetime.off_season(history.y, days, _factor(effects.year))
+        is_usable &= ~_off_season.off_season(history.y, days, _factor(effects.year))
     if history.observed is not None:
         is_usable &= history.observed
     is_usable[0] = True  # estimates start from it
@@ -188,9 +189,10 @@ def _without(coarse: _Coarse, effect: Floats, relative: bool) -> _Coarse:
     return coarse._replace(y=y, observed=coarse.observed & is_usable)
 
 
-def _spans_enough_months(history: History, dates: Dates) -> bool:
-    days = (dates.wall[history.stop - 1] - dates.wall[history.start]) // dates.day
-    return bool(days >= (_cycles.MONTH.fewest - 1) * _cycles.CELLS_A_MONTH)
+def span_enough_months(dates: Dates, starts: Ints | int, stops: Ints | int) -> Flags:
+    """Whether these columns are long enough to show a cycle."""
+    days = (dates.wall[stops - 1] - dates.wall[starts]) // dates.day
+    return days >= (_cycles.MONTH.fewest - 1) * _cycles.CELLS_A_MONTH
 
 
 def _coarse(history: History, dates: Dates) -> _Coarse:
@@ -237,7 +239,7 @@ def _learn_cycles(coarse: _Coarse, dates: Dates, relative: bool, learned: Learne
         width = _cycles.CELLS_A_MONTH
         cells = _cycles.month_cells(days)
         # A closure that begins on the same date each year would pass for a day of the month.
-        is_open = seen & ~_lifetime.closures(coarse.y, days)
+        is_open = seen & ~_off_season.closures(coarse.y, days)
         month = _cycles.profile(cells[is_open], coarse.y[is_open], width, _cycles.MONTH, relative)
         if month is not None:
             learned["month_profile"] = month.effects

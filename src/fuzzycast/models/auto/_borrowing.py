@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._checks import Floats
 from ...core import History
-from . import _groups, _preparation, _rates, _spread
+from . import _groups, _preparation, _rates
 from ._forecasting import Pooled
 from ._groups import Forecaster, Groups, changes_of
 from ._timing import Undated
@@ -29,9 +29,9 @@ def applied(
     y = undated.history.y
     # A running total must not fall, and bulk orders are no movement that others share.
     is_total = _preparation.is_cumulative(history.y) or np.diff(history.y).min() >= 0
-    if is_total or pooled.clean.orders is not None or pooled.is_closed.any():
+    if is_total or pooled.clean.has_orders or pooled.is_closed.any():
         return undated, pooled
-    if not _spread.is_intermittent(y[-len(pooled.y) :], pooled.seasons):
+    if not _preparation.is_intermittent_lately(y[-len(pooled.y) :], pooled.seasons):
         return undated._replace(borrowed=_shift(history, undated, pooled, forecaster)), pooled
 
     # One rate for all steps would wipe out a season or a promotion, and revive what has stopped.
@@ -41,7 +41,7 @@ def applied(
     weights = history.donors.lesson(history, ("rates", h), partial(_rates.learn, h))
     if weights is None:
         return undated, pooled
-    return undated, pooled._replace(forecasts=np.full(h, _rates.ahead(y, weights)))
+    return undated, pooled.with_forecasts(np.full(h, _rates.ahead(y, weights)))
 
 
 def _shift(

@@ -1,85 +1,99 @@
-"""From a series to what the members model: without spikes, bulk orders and breaks."""
+"""From series to what the members model: without spikes, bulk orders and breaks."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import Flags, Floats
-from . import _breaks, _bulk, _lifetime, _outliers, _preparation
-from ._breaks import Break
-from ._bulk import Orders
-from ._running import Series
+from fuzzycast_kernels.numerics.filling import OBSERVED
+from fuzzycast_kernels.traits import bulk, cleaning, steps
+from fuzzycast_kernels.traits.batch import Batch, seasons_of
+from fuzzycast_kernels.traits.cleaning import Removed
+
+from ..._checks import Flags, Floats, Ints
+from ._batches import Series, for_each, sizes_of
 
 
 class Cleaned(NamedTuple):
-    """A series as the members model it, and what was taken out."""
+    """A batch as the members model it, and what was taken out."""
 
-    series: Series
+    batch: Batch
     unrepaired: Floats  # the values before the breaks were taken out
-    outliers: int
-    orders: Orders | None
-    breaks: list[Break]
+    uncleaned: Batch
+    limits: Floats  # by which each series' outliers stick out
+    removed: Removed
+
+    # The rest are for a batch of one.
+
+    @property
+    def series(self) -> Series:
+        observed = self.batch.status == OBSERVED
+        return Series(self.batch.values, None if observed.all() else observed)
+
+    @property
+    def has_orders(self) -> bool:
+        return bool(self.removed.order_counts[0])
+
+    @property
+    def has_breaks(self) -> bool:
+        return bool(self.removed.break_counts[0])
+
+    @property
+    def mean_of_orders(self) -> float:
+        """What bulk orders add to a step of business."""
+        sizes = self.removed.order_sizes[0, : self.removed.order_counts[0]]
+        return float(self.removed.order_chances[0] * sizes.mean())
+
+    def orders_may_come(self, positions: Ints) -> Flags:
+        y = self.uncleaned.values
+        seasons = seasons_of(self.uncleaned, 0)
+        return np.array([bulk.may_come(y, seasons, position) for position in positions.tolist()])
 
 
-def spike_limit(y: Floats, seasons: tuple[int, ...]) -> float:
-    """The height of an outlier. The spikes of an intermittent series are all that it has."""
-    return np.inf if _preparation.is_intermittent(y, seasons) else _outliers.spike_limit(y)
-
-
-def cleaned(series: Series, limit: float, seasons: tuple[int, ...]) -> Cleaned:
-    """Clean a series whose outliers stick out by `limit`. What bridges a break is an estimate."""
-    y, observed = series
-    if _preparation.is_intermittent(y, seasons):
-        return Cleaned(series, y, outliers=0, orders=None, breaks=[])
-    usual, orders = _bulk.split(y, seasons)
-    mended = _outliers.mended(usual, limit, seasons)
-    outliers = 0 if mended is usual else int(np.count_nonzero(mended != usual))
-
-    # The level of a running total moves all the time, and a series that has stopped has none.
-    if _preparation.is_cumulative(mended) or _lifetime.stopped_for(mended, seasons):
-        return Cleaned(Series(mended, observed), mended, outliers, orders, breaks=[])
-    repaired, breaks = _breaks.repaired(mended, seasons)
-    if outliers and (shifts := [each.start for each in breaks if each.shift]):
-        # The limit is that of the old level, so what follows a shift is judged again at the new one.
-        mended = np.append(mended[: shifts[0]], usual[shifts[0] :])
-        repaired, breaks = _breaks.repaired(mended, seasons)
-        repaired = _outliers.mended(repaired, _outliers.spike_limit(repaired), seasons)
-    if any(_rests_on_estimates(each, observed) for each in breaks):
-        return Cleaned(Series(mended, observed), mended, outliers, orders, breaks=[])
-    for start, end, *_ in breaks:
-        if end > start:
-            observed = np.ones(len(y), bool) if observed is None else observed.copy()
-            observed[start:end] = False
-    return Cleaned(Series(repaired, observed), mended, outliers, orders, breaks)
-
-
-def _rests_on_estimates(found: Break, observed: Flags | None) -> bool:
-    """Whether a new level is mostly the estimates for a gap, which only repeat the values beside it."""
-    if observed is None or not found.shift:
-        return False
-    return bool(observed[found.end :].sum() < _lifetime.FEWEST_STEPS)
+def cleaned(given: Batch, limits: Floats | None = None) -> Cleaned:
+    """Clean series whose outliers stick out by `limits`, which by default their values decide."""
+    count = len(given.starts)
+    sizes = sizes_of(given)
+    stops = sizes.cumsum()
+    values, unrepaired = np.empty((2, stops[-1]))
+    status = np.full(len(values), OBSERVED, np.int8)
+    batch = Batch(values, status, stops - sizes, stops, given.seasons)
+    outliers, order_counts, break_counts = np.zeros((3, count), np.int64)
+    removed = Removed(
+        outliers=outliers,
+        order_counts=order_counts,
+        order_sizes=np.empty((count, bulk.RECENT)),
+        order_chances=np.zeros(count),
+        break_counts=break_counts,
+        breaks=np.empty((count, steps.MOST_BREAKS, steps.COLUMNS)),
+    )
+    if limits is None:
+        limits = np.full(count, np.nan)
+    for_each(cleaning.clean, given, limits, batch, unrepaired, removed)
+    return Cleaned(batch, unrepaired, given, limits, removed)
 
 
 def notes(clean: Cleaned) -> list[str]:
-    """What was taken out, in words."""
+    """What was taken out of a batch of one, in words."""
+    removed = clean.removed
     lines = []
-    if clean.outliers:
-        lines.append(f"Outliers replaced by the values beside them: {clean.outliers}.")
-    if clean.orders is not None:
+    if removed.outliers[0]:
+        lines.append(f"Outliers replaced by the values beside them: {removed.outliers[0]}.")
+    if clean.has_orders:
         lines.append(
-            f"Bulk orders come on {clean.orders.chance:.1%} of the steps. "
-            f"They add {clean.orders.mean:.6g} to the forecast, which is a mean."
+            f"Bulk orders come on {removed.order_chances[0]:.1%} of the steps. "
+            f"They add {clean.mean_of_orders:.6g} to the forecast, which is a mean."
         )
-    length = len(clean.unrepaired)
-    for start, end, _, shift in clean.breaks:
-        if end > start:
+    for found in removed.breaks[0, : removed.break_counts[0]]:
+        passage = int(found[steps.END] - found[steps.START])
+        age = len(clean.unrepaired) - int(found[steps.END])
+        if passage:
             lines.append(
-                f"A disturbance of {end - start} steps, which ended {length - end} steps ago, "
+                f"A disturbance of {passage} steps, which ended {age} steps ago, "
                 "is replaced by the usual pattern."
             )
-        if shift:
+        if shift := found[steps.SHIFT]:
             lines.append(
-                f"The level shifted {'up' if shift > 0 else 'down'} {length - end} steps ago, "
+                f"The level shifted {'up' if shift > 0 else 'down'} {age} steps ago, "
                 "and earlier values are moved to the new level."
             )
     return lines

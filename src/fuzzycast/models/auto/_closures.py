@@ -11,7 +11,7 @@ import numpy as np
 from ... import _checks
 from ..._checks import Flags
 from ...core import History, Learned
-from . import _lifetime
+from ._batches import first_of
 
 _CHANCE = 1e-3  # zeros that would all meet a flag less often than this did not do so by chance
 _FEWEST = 2  # steps under the flag
@@ -21,7 +21,7 @@ _COLUMNS = 2  # of the saved table: a covariate's row, and its value when closed
 def learn(history: History) -> Learned:
     if not history.known or history.y.all():
         return {}
-    usable = np.arange(history.size) >= _lifetime.start(history.y)
+    usable = np.arange(history.size) >= first_of(history.y, history.size)
     if history.observed is not None:
         usable &= history.observed
     is_zero = history.y[usable] == 0

@@ -8,7 +8,8 @@ from ... import _checks
 from ..._checks import Flags, Floats
 from ...calendars import DAYS_A_WEEK
 from ...core import History, Learned
-from . import _candidates, _lifetime, _links, _stepwise, _terms
+from . import _candidates, _links, _stepwise, _terms
+from ._batches import first_of
 from ._links import Link
 from ._terms import ALWAYS, MOST_SETS, PHASE, WEEKEND, Term, Timeframe
 
@@ -60,14 +61,13 @@ def _estimate(values: Floats, hidden: Flags, span: int) -> None:
 
 def learn(history: History, seasons: tuple[int, ...]) -> Learned:
     """The link and the terms. A series that needs neither has no entries."""
-    first = max(history.size - _SAMPLES, 0)
-    first += _lifetime.start(history.y[first:])
+    first = first_of(history.y, _SAMPLES)
     y = history.y[first:]
-    links = _links.candidates(y, seasons)
-    link = links[0]
+    link = _links.squeezing(y, seasons) or Link()
     terms: list[Term] = []
     confidence = 0.0
     if history.known and len(y) >= _FEWEST_SAMPLES and np.ptp(y) > 0:
+        links = [link] if link.kind == _links.SQUEEZES else _links.candidates(y, seasons)
         link, terms, confidence = _best_rules(links, Timeframe(history, seasons, first, h=0))
     if not terms and link.kind != _links.SQUEEZES:
         return {}

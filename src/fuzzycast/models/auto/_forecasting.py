@@ -1,53 +1,58 @@
-"""From an undated history to the pool's forecasts."""
+"""From one undated history to the pool's forecasts, with what its covariates add."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzycast_kernels.neurofuzzy.recurrence import guard_all
+from fuzzycast_kernels.ensemble.quantiles import Settled
+from fuzzycast_kernels.ensemble.runs import Runs
+from fuzzycast_kernels.ensemble.spread import Blended
 
 from ..._checks import Flags, Floats
-from ...core import History, Learned, span_of
-from . import _cleaning, _closures, _effects, _first_year, _lifetime, _matching, _weights
+from ...core import History, Learned
+from . import _cleaning, _closures, _effects, _first_year, _matching, _pools, _spread
+from ._batches import MEMORY, Series, first_of, memory
 from ._cleaning import Cleaned
 from ._effects import Effect
 from ._links import ADDS
 from ._matching import Opinion
-from ._preparation import TINY
-from ._running import Series, member_forecasts
-
-# These bound the cost on a long series.
-_MEMORY = 20_000  # the latest values that members see
-_MEMORY_CYCLES = 8  # of the longest season, if that is more
 
 _EXPLAINED = 0.5  # of the usual level; covariates explain a run of zeros if they expect less
+_FITTED = 2000  # the latest values that `in_sample` forecasts
 
 
 class Pooled(NamedTuple):
-    """A forecast of some steps, and its workings."""
+    """A forecast of some steps, and its workings. The batches in it have the one series."""
 
     clean: Cleaned  # what the members model
     seasons: tuple[int, ...]
     effect: Effect  # of the covariates, on that and on the steps
     opinion: Opinion | None  # of past times with like covariates
-    by_member: Floats  # (steps, members), as are the next two
-    weights: Floats
-    shares: Floats
-    trial_errors: Floats
-    own: Floats  # the members' forecasts, combined with each other and the opinion
-    forecasts: Floats  # and with the effect and any bulk orders
+    blended: Blended  # the members' forecasts, combined with each other and the opinion
+    shares: Floats  # of the members at the last step
+    settled: Settled  # and with the effect and any bulk orders
     is_held: bool  # whether a late surge was kept from going on
-    stopped_for: int  # the zeros since the series stopped, if it has
     is_closed: Flags  # at each step, by a flag
 
     @property
     def y(self) -> Floats:
-        return self.clean.series.y
+        return self.clean.batch.values
+
+    @property
+    def own(self) -> Floats:
+        return self.blended.own[0]
+
+    @property
+    def forecasts(self) -> Floats:
+        return self.settled.forecasts[0]
 
     @property
     def amounts(self) -> Floats:
         """What the covariates' rules add to the latest values and to the steps."""
         return self.effect.amounts(np.append(self.clean.unrepaired, self.own))
+
+    def with_forecasts(self, forecasts: Floats) -> "Pooled":
+        return self._replace(settled=self.settled._replace(forecasts=forecasts[None]))
 
     def moved(self, offsets: Floats) -> Floats:
         """How far the forecasts move if the members' are off by some multiples of their errors."""
@@ -60,50 +65,64 @@ class Pooled(NamedTuple):
 
 def forecast(history: History, learned: Learned, h: int) -> Pooled:
     clean, effect = modelled(history, learned, h)
-    series = clean.series
-    y = series.y
     seasons = tuple(learned["seasons"].tolist())
-    by_member, weights = _by_member(series, learned, h)
-    shares = _weights.shares(by_member, weights)
-    years = learned["years"]
-    combined = (by_member * shares).sum(axis=1)
-    opinion = _matching.opinion(history, series, learned, np.array([len(y)]), h)
+    blended, shares = _pools.forecast_ends(clean.batch, _pools.from_learned(learned), h)
+    own = blended.own
+    opinion = _matching.opinion(history, clean, learned, clean.batch.stops, h)
     if opinion is not None:
-        combined = opinion.blended(combined)[0]
-    own = _first_year.held(combined, clean.unrepaired, years)
-    is_held = own is not combined
-    given = history.y[-len(y) :]
-    forecasts = _bounded(effect.put_into(own), given)
-    if clean.orders is not None:
-        forecasts += clean.orders.mean * clean.orders.may_come(len(y) + np.arange(h))
+        own[:] = opinion.blended(own)
+    is_held = _first_year.hold(own, clean, learned["years"][None])
+
+    given = history.y[-len(clean.unrepaired) :]
+    settled = _pools.settled(effect.put_into(own), clean, Series(given).batch(seasons))
+    if settled.stopped[0] and _explains_zeros(effect, clean.unrepaired, settled.stopped[0]):
+        settled.stopped[0] = 0
     is_closed = _closures.closed(history, learned, history.size, h)
-    forecasts[is_closed] = 0
-    stopped_for = _stopped_for(given, clean.unrepaired, effect, seasons)
-    if stopped_for:
-        forecasts[:] = 0
+    settled.forecasts[0, is_closed | bool(settled.stopped[0])] = 0
     return Pooled(
-        clean,
-        seasons,
-        effect,
-        opinion,
-        by_member,
-        weights,
-        shares,
-        learned["trial_errors"],
-        own,
-        forecasts,
-        is_held,
-        stopped_for,
-        is_closed,
+        clean, seasons, effect, opinion, blended, shares[0], settled, bool(is_held[0]), is_closed
     )
+
+
+def quantiles(pooled: Pooled, probabilities: tuple[float, ...], inflation: float) -> Floats:
+    """The (probabilities, steps) quantiles of a forecast."""
+    offsets = pooled.moved(inflation * _spread.offsets(pooled.clean, pooled.blended, probabilities))
+    found = _spread.to_quantiles(offsets, pooled.settled, probabilities)
+    return np.where(pooled.is_closed, 0.0, found[:, 0])
+
+
+def in_sample(history: History, learned: Learned, fewest: int) -> Floats:
+    """The one-step forecast of each of the latest values that has the `fewest` before it."""
+    clean, effect = modelled(history, learned, h=0)
+    y = clean.unrepaired  # each value is forecast at the level of its own time
+    out = np.full(history.size, np.nan)
+    origins = np.arange(max(len(y) - _FITTED, fewest), len(y))
+    if len(origins) == 0:
+        return out
+
+    seasons = tuple(learned["seasons"].tolist())
+    as_it_was = clean._replace(batch=as_series(history, y).batch(seasons))
+    runs = Runs(series=np.zeros_like(origins), origins=origins, steps=np.ones_like(origins))
+    blended, _ = _pools.forecast(as_it_was.batch, _pools.from_learned(learned), runs)
+    own = blended.own
+    if (opinion := _matching.opinion(history, as_it_was, learned, origins, h=1)) is not None:
+        own = opinion.blended(own)
+    forecasts = effect.link.put_into(own[:, 0], effect.past[origins])
+    if clean.has_orders:
+        forecasts += clean.mean_of_orders * clean.orders_may_come(origins)
+    forecasts[_closures.closed(history, learned, history.size - len(origins), len(origins))] = 0
+    if history.y.min() >= 0:
+        forecasts = forecasts.clip(min=0)
+    out[-len(origins) :] = forecasts
+    return out
 
 
 def notes(pooled: Pooled, history: History) -> list[str]:
     """What was done to the series and to the members' forecasts, in words."""
-    if pooled.stopped_for:
-        return [f"The series stopped {pooled.stopped_for} steps ago, so the forecast is zero."]
+    if stopped_for := pooled.settled.stopped[0]:
+        return [f"The series stopped {stopped_for} steps ago, so the forecast is zero."]
     lines = _cleaning.notes(pooled.clean)
-    if unborn := _lifetime.start(history.y[-memory(pooled.seasons) :]):
+    if unborn := min(history.size, _memory_for(pooled.seasons)) - len(pooled.y):
         lines.append(f"Zeros left out, from before the series began: {unborn}.")
     if pooled.is_held:
         lines.append("The late surge may be a season, so the forecast goes no further than it did.")
@@ -116,60 +135,30 @@ def as_series(history: History, latest: Floats) -> Series:
     return Series(latest, None if observed is None else observed[-len(latest) :])
 
 
-def memory(seasons: tuple[int, ...]) -> int:
-    """How many of the latest values members see."""
-    return max(_MEMORY, _MEMORY_CYCLES * max(seasons, default=0))
-
-
 def without_effect(
     history: History, effects: Learned, seasons: tuple[int, ...], h: int
 ) -> tuple[Floats, Effect]:
     """The latest values less the covariates' effect, and that effect on them and `h` steps more."""
-    first = max(history.size - memory(seasons), 0)
-    first += _lifetime.start(history.y[first:])
-    y = history.y[first:]
+    first = first_of(history.y, _memory_for(seasons))
     effect = _effects.effect(history, effects, seasons, first, h)
-    return effect.taken_out(y, seasons), effect
+    y = history.y[first:]
+    return effect.taken_out(y, seasons) if effects.get("link") is not None else y, effect
 
 
 def modelled(history: History, learned: Learned, h: int) -> tuple[Cleaned, Effect]:
     """What the members model, and the covariates' effect on it and on the `h` steps after."""
     seasons = tuple(learned["seasons"].tolist())
     y, effect = without_effect(history, learned, seasons, h)
-    return _cleaning.cleaned(as_series(history, y), float(learned["spike_limit"]), seasons), effect
+    limits = np.array([learned["spike_limit"]])
+    return _cleaning.cleaned(as_series(history, y).batch(seasons), limits), effect
 
 
-def _stopped_for(
-    given: Floats, unexplained: Floats, effect: Effect, seasons: tuple[int, ...]
-) -> int:
-    """The zeros since the series stopped, unless a covariate such as a closure explains them."""
-    idle = _lifetime.stopped_for(given, seasons)
-    if not idle:
-        return 0
-    usual = np.full(len(given), unexplained[:-idle].mean())
+def _memory_for(seasons: tuple[int, ...]) -> int:
+    return int(memory(seasons[-1])) if seasons else MEMORY
+
+
+def _explains_zeros(effect: Effect, unexplained: Floats, idle: int) -> bool:
+    """Whether a covariate such as a closure explains the last `idle` values, which are zeros."""
+    usual = np.full(len(unexplained), unexplained[:-idle].mean())
     expected = effect.link.put_into(usual, effect.past)
-    is_explained = abs(expected[-idle:].mean()) < _EXPLAINED * abs(expected[:-idle].mean())
-    return 0 if is_explained else idle
-
-
-def _by_member(series: Series, learned: Learned, h: int) -> tuple[Floats, Floats]:
-    """The members' (steps, members) forecasts from the end of `y`, and their weights."""
-    y = series.y
-    forecasts = member_forecasts(series, np.array([len(y)]), h, learned)[0].T
-    last_tried = len(learned["weights"]) - 1  # later steps keep the weights of this one
-    weights = learned["weights"][np.minimum(np.arange(h), last_tried)]
-
-    # A member has no weight at a step that it cannot reach, but needs a number there.
-    reached = ~np.isnan(forecasts)
-    forecasts = np.where(reached, forecasts, y[-1])
-    return forecasts, (weights + TINY) * reached
-
-
-def _bounded(forecasts: Floats, y: Floats) -> Floats:
-    """Keep forecasts near the range of `y`, and never negative if it is not. Overwrites them."""
-    limits = span_of(y)
-    guard_all(forecasts, limits, len(y))
-    lowest = limits[0]
-    if lowest >= 0:
-        return np.maximum(forecasts, 0)
-    return forecasts
+    return bool(abs(expected[-idle:].mean()) < _EXPLAINED * abs(expected[:-idle].mean()))

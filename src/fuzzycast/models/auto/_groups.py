@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fuzzycast_kernels.traits.batch import TINY
+
 from ..._checks import Floats, Ints
 from ...calendars import Dates
 from ...core import Block, History
 from . import _rates
-from ._preparation import TINY
 
 Forecaster = Callable[[History, int], Floats]  # fits a plain history, and forecasts so many steps
 

@@ -4,8 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fuzzycast_kernels.traits import spikiness
+
 from ..._checks import Flags, Floats
-from ._preparation import is_intermittent
+from ._batches import Series
+from ._preparation import is_intermittent, squeezes
 
 # Saved models hold these codes.
 ADDS = 0
@@ -14,21 +17,9 @@ SCALES_RATE = 2  # rules give shares of an intermittent series' mean, the `unit`
 SQUEEZES = 3  # rules and members see the inverse hyperbolic sine, which tames spikes
 KINDS = 4
 
-_NORMAL_SCALE = 1.4826  # a normal variable's deviation, over its median absolute value
 _LARGEST_EXPONENT = 30.0
 _LEAST_RATE = 0.2  # a value that the rules shrink more says too little of the rate
-
-# These are tuned.
-_NEAR_ZERO = 0.1  # of the mean; a series that falls lower is lifted by as much before its logarithm
-_SPIKY_LENGTH = 1000  # the fewest values that show a series to be spiky
-_JUDGED = 9000  # the latest values
-_LINEAR_RANGE = 3.0  # robust deviations from the median, within which squeezing changes little
-_SPIKE = 5.0  # robust deviations
-_SPIKE_SHARES = (0.0005, 0.05)  # of the values
-_MOST_LOST = 0.04  # of the mean size; lone spikes that add more to the mean are bulk orders
-_IN_RUNS = 0.4  # spikes are not lone if so many of them follow another
-_SETTLED = 2.5  # robust deviations from the median, within which the latest level must lie
-_LATEST_PART = 20  # that level is the median of the last of so many parts
+_NEAR_ZERO = 0.1  # of the mean; a lower series is lifted by as much before its logarithm; tuned
 
 
 class Link(NamedTuple):
@@ -89,9 +80,7 @@ class Link(NamedTuple):
 
 
 def candidates(y: Floats, seasons: tuple[int, ...]) -> list[Link]:
-    """The links that suit a series. The first serves if it has no rules."""
-    if spiky := _squeezing(y, seasons):
-        return [spiky]
+    """The links that suit a series that is not spiky. The first serves if it has no rules."""
     if is_intermittent(y, seasons) and y.any():
         return [Link(SCALES_RATE, unit=y.mean())]
     if y.min() < 0:
@@ -100,28 +89,16 @@ def candidates(y: Floats, seasons: tuple[int, ...]) -> list[Link]:
     return [Link(), Link(MULTIPLIES, unit=0.0 if y.min() > floor else floor)]
 
 
-def _squeezing(y: Floats, seasons: tuple[int, ...]) -> Link | None:
+def squeezing(y: Floats, seasons: tuple[int, ...]) -> Link | None:
     """The link for a long seasonal series that has rare spikes and returns to its level."""
-    if len(y) < _SPIKY_LENGTH or not seasons:
+    (found,) = squeezes(Series(y).batch(seasons))
+    if found[spikiness.UNIT] == 0:
         return None
-    y = y[-_JUDGED:]
-    center = float(np.median(y))
-    distances = np.abs(y - center)
-    deviation = _NORMAL_SCALE * float(np.median(distances))
-    is_spike = distances > _SPIKE * deviation
-    fewest, most = _SPIKE_SHARES
-    if deviation == 0 or not fewest < is_spike.mean() < most:
-        return None
-    if abs(_latest_level(y) - center) > _SETTLED * deviation:
-        return None
-    link = Link(SQUEEZES, center, _LINEAR_RANGE * deviation)
-    lost = y.mean() - link.taken_out(y, np.zeros(len(y))).mean()
-    come_in_runs = (is_spike[1:] & is_spike[:-1]).sum() > _IN_RUNS * is_spike.sum()
-    return link if come_in_runs or abs(lost) < _MOST_LOST * np.abs(y).mean() else None
+    return Link(SQUEEZES, float(found[spikiness.CENTER]), float(found[spikiness.UNIT]))
 
 
 def _latest_level(y: Floats) -> float:
-    return float(np.median(y[-min(len(y), _JUDGED) // _LATEST_PART :]))
+    return spikiness.latest_level(np.ascontiguousarray(y))
 
 
 def _exp(effect: Floats | float) -> Floats:

@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzycast_kernels.ensemble import matching
+from fuzzycast_kernels.numerics.filling import OBSERVED
 
 from ... import _checks
 from ..._checks import Floats, Ints
 from ...core import History, Learned
 from . import _candidates, _effects, _stepwise
-from ._running import Series
+from ._batches import Series
+from ._cleaning import Cleaned
 from ._terms import Timeframe, centers_of, trailing_mean
 
 _MOST_KNOWN = 8  # covariates, which bounds the cost
@@ -67,9 +69,9 @@ class _Table:
         self.rows.append(np.pad(values, (0, self._width - len(values))))
 
 
-def learn(history: History, series: Series, seasons: tuple[int, ...]) -> Learned:
+def learn(history: History, clean: Cleaned, seasons: tuple[int, ...]) -> Learned:
     """The past-only covariates whose lags say something that the series' own lags do not."""
-    y = series.y
+    y = clean.batch.values
     if not history.past_rows or len(y) < _FEWEST_VALUES or np.ptp(y) == 0:
         return {}
     lags = _past_lags(len(y))
@@ -83,7 +85,7 @@ def learn(history: History, series: Series, seasons: tuple[int, ...]) -> Learned
     columns = [y, *(_latest(history, row, len(y)) for row in history.past_rows)]
     regressors = np.vstack([lagged(values) for values in columns])
     blocks = dict(enumerate(regressors[:, None]))
-    observed = np.ones(len(y), bool) if series.observed is None else series.observed
+    observed = clean.batch.status == OBSERVED
     sample = _stepwise.Sample(y, observed, seasons, np.ones(len(y)), has_outliers=False)
     rows = {owners[block // lags] for block in _stepwise.choose(blocks, sample).slopes} - {0}
     return {"past_rows": np.array(sorted(rows), np.int64)} if rows else {}
@@ -100,11 +102,12 @@ def verify(history: History, learned: Learned) -> None:
 
 
 def opinion(
-    history: History, series: Series, learned: Learned, origins: Ints, h: int
+    history: History, clean: Cleaned, learned: Learned, origins: Ints, h: int
 ) -> Opinion | None:
-    """From some origins in `series`, the latest values of the history; None without covariates."""
+    """From some origins in `clean`, the latest values of the history; None without covariates."""
     if "terms" not in learned and "past_rows" not in learned:
         return None
+    series = clean.series
     y = series.y
     known = _effects.used_rows(learned)[:_MOST_KNOWN]
     past = past_rows(learned)

@@ -1,16 +1,20 @@
 """The Auto model."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuzzycast_kernels.ensemble import table
+from fuzzycast_kernels.traits.batch import Batch
+from fuzzycast_kernels.traits.lifetime import FEWEST_STEPS
 
 from ... import _checks
-from ..._checks import Floats
+from ..._checks import Flags, Floats, Ints
 from ..._notices import warn
-from ...core import Explanation, History, Learned, Model, State, limited, setting
+from ..._runtime import Run
+from ...core import Explanation, History, Learned, Model, Spans, State, limited, setting
 from . import (
     _borrowing,
     _calendar_words,
@@ -19,26 +23,22 @@ from . import (
     _effects,
     _first_year,
     _forecasting,
-    _lifetime,
     _matching,
     _members,
+    _plain,
+    _pools,
     _preparation,
     _rule_words,
-    _selection,
-    _spread,
     _timing,
-    _weights,
     _wording,
 )
 from ._almanac import has_year
+from ._batches import Series
 from ._candidates import MOST_REGRESSORS
 from ._cleaning import Cleaned
 from ._forecasting import Pooled
-from ._preparation import TINY
-from ._running import member_forecasts
 from ._timing import Undated
 
-_FITTED = 2000  # the latest values that `fitted` forecasts
 _LONGEST_PERIOD = 1_000_000
 _FIRST_RELEASE_KEY = "effect_rows"  # of what version 0.1.0 learned, and no later one
 
@@ -88,10 +88,10 @@ def _tidied(history: History, prepared: _Prepared) -> History | None:
     _, undated, y, clean = prepared
     if history.dates is None or not has_year(history.dates):
         return None
-    if not clean.breaks and clean.orders is None:
+    if not clean.has_breaks and not clean.has_orders:
         return None
     values = undated.history.y.copy()
-    values[-len(y) :] += clean.series.y - y
+    values[-len(y) :] += clean.batch.values - y
     if undated.history.observed is not None:  # closed days keep their zeros
         values[~undated.history.observed] = np.nan
     values = undated.dated_values(values)
@@ -154,15 +154,14 @@ class Auto(Model):
         """Auto learns their effects."""
 
     def _min_length(self, h: int) -> int:
-        return _weights.MIN_LENGTH
+        return FEWEST_STEPS
 
-    def _seasons(self, y: Floats, likely: tuple[int, ...]) -> tuple[int, ...]:
-        """The given seasons that fit into the series, or else the detected ones."""
+    def _seasons(self, batch: Batch, likely: tuple[int, ...]) -> Ints:
+        """The given seasons that fit into each series, or else the detected ones."""
         if self.season_length is not None:
-            return tuple(period for period in _as_tuple(self.season_length) if 1 < period <= len(y))
+            return _preparation.given_seasons(batch, _as_tuple(self.season_length))
         hints = likely if self.season_hints is None else _as_tuple(self.season_hints)
-        y = y[-_forecasting.memory(hints) :]
-        return _preparation.detect_seasons(y[_lifetime.start(y) :], hints)
+        return _preparation.detected_seasons(batch, hints)
 
     def _learn(self, history: History) -> Learned:
         self._require_within_bounds(history)
@@ -171,33 +170,32 @@ class Auto(Model):
         if (tidied := _tidied(history, prepared)) is not None:
             prepared = self._prepared(history, _timing.learn(tidied, given))
 
-        series = prepared.clean.series
         seasons = tuple(prepared.learned["seasons"].tolist())
-        character = _preparation.character(series.y, seasons)
-        members, priors = _selection.choose(series.y, seasons, character)
+        ends = np.array([[history.start], [history.stop]])
+        years = _first_year.possible_years(history.dates, ends[0], ends[1], given)
         return {
             **prepared.learned,
-            "years": _first_year.NO_YEARS if given == (1,) else _first_year.possible_years(history),
+            "years": years[years > 0],
             **_closures.learn(history),
-            **_matching.learn(prepared.undated.history, series, seasons),
-            "members": members,
-            **_weights.learn(series, members, priors, seasons, character),
+            **_matching.learn(prepared.undated.history, prepared.clean, seasons),
+            **_pools.as_learned(_pools.fit(prepared.clean.batch)),
         }
 
     def _prepared(self, history: History, timing: Learned) -> _Prepared:
         undated = _timing.undated(history, timing, h=0)
         history = undated.history
-        seasons = self._seasons(history.y, _timing.likely_seasons(history, timing))
+        likely = _timing.likely_seasons(history, timing)
+        found = self._seasons(Series(history.y).batch(seasons=()), likely)
+        seasons = tuple(found[found > 0].tolist())
         effects = _effects.learn(history, seasons)
         y, _ = _forecasting.without_effect(history, effects, seasons, h=0)
-        spike_limit = _cleaning.spike_limit(y, seasons)
+        clean = _cleaning.cleaned(_forecasting.as_series(history, y).batch(seasons))
         learned = {
             **timing,
             "seasons": np.array(seasons, np.int64),
             **effects,
-            "spike_limit": np.array(spike_limit),
+            "spike_limit": np.array(clean.limits[0]),
         }
-        clean = _cleaning.cleaned(_forecasting.as_series(history, y), spike_limit, seasons)
         return _Prepared(learned, undated, y, clean)
 
     def _absorb(self, history: History, learned: Learned, count: int) -> Learned:
@@ -233,7 +231,7 @@ class Auto(Model):
         self, history: History, learned: Learned, h: int, probabilities: tuple[float, ...]
     ) -> tuple[Floats, Floats]:
         undated, pooled = self._pooled(history, learned, h)
-        quantiles = _spread.quantiles(pooled, undated.history.y, probabilities, undated.inflation)
+        quantiles = _forecasting.quantiles(pooled, probabilities, undated.inflation)
         quantiles = limited(undated.dated_forecasts(quantiles), history.y)
         forecasts = undated.dated_forecasts(pooled.forecasts)
         return self._within_bounds(forecasts), self._within_bounds(quantiles)
@@ -257,34 +255,63 @@ class Auto(Model):
 
     def _in_sample(self, history: History, learned: Learned) -> Floats:
         undated = _timing.undated(history, learned, h=0)
-        values = undated.dated_values(self._in_sample_undated(undated.history, learned))
+        values = undated.dated_values(
+            _forecasting.in_sample(undated.history, learned, FEWEST_STEPS)
+        )
         return self._within_bounds(values)
 
-    def _in_sample_undated(self, history: History, learned: Learned) -> Floats:
-        clean, effect = _forecasting.modelled(history, learned, h=0)
-        y = clean.unrepaired  # each value is forecast at the level of its own time
-        out = np.full(history.size, np.nan)
-        origins = np.arange(max(len(y) - _FITTED, _weights.MIN_LENGTH), len(y))
-        if len(origins) == 0:
-            return out
+    def _run(self, data: History, spans: Spans, out: Floats) -> Run:
+        return self._run_distribution(data, spans, (), out, np.empty((0, *out.shape)))
 
-        series = _forecasting.as_series(history, y)
-        by_member = member_forecasts(series, origins, 1, learned)[:, :, 0]
-        reached = ~np.isnan(by_member)
-        by_member = np.nan_to_num(by_member)
-        first_step_weights = learned["weights"][0]
-        shares = _weights.shares(by_member, (first_step_weights + TINY) * reached)
-        forecasts = (by_member * shares).sum(axis=1)
-        if (opinion := _matching.opinion(history, series, learned, origins, h=1)) is not None:
-            forecasts = opinion.blended(forecasts[:, None])[:, 0]
-        forecasts = effect.link.put_into(forecasts, effect.past[origins])
-        if clean.orders is not None:
-            forecasts += clean.orders.mean * clean.orders.may_come(origins)
-        forecasts[_closures.closed(history, learned, history.size - len(origins), len(origins))] = 0
-        if history.y.min() >= 0:
-            forecasts = forecasts.clip(min=0)
-        out[-len(origins) :] = forecasts
-        return out
+    def _run_distribution(
+        self,
+        data: History,
+        spans: Spans,
+        probabilities: tuple[float, ...],
+        out: Floats,
+        quantiles: Floats,
+    ) -> Run:
+        seasons_of = partial(self._seasons, likely=_timing.likely_seasons(data, {}))
+        given = _as_tuple(self.season_length)
+        order = _plain.Order(data, spans, seasons_of, given, probabilities, out, quantiles)
+        is_plain = self._are_plain(data, spans)
+        yield from self._run_singly(order, ~is_plain)
+        if not is_plain.any():
+            return
+
+        is_left = np.zeros(len(spans), bool)
+        yield from _plain.run(order, np.flatnonzero(is_plain), is_left)
+        if self.bounds is not None:
+            out[:] = self._within_bounds(out)
+            quantiles[:] = self._within_bounds(quantiles)
+        yield from self._run_singly(order, is_left)
+
+    def _are_plain(self, data: History, spans: Spans) -> Flags:
+        """Which spans need nothing but the kernels that take a batch."""
+        if len(data.buffer) > 1 or (self.borrow and data.donors is not None):
+            return np.zeros(len(spans), bool)
+        is_plain = _timing.are_timeless(data.dates, spans, _as_tuple(self.season_length))
+        if data.gaps is not None:  # an origin inside a hole needs estimates of its own
+            is_plain &= ~data.gaps.bridged(spans.fitted - 1) & ~data.gaps.bridged(spans.stop - 1)
+        if self.bounds is not None:
+            limits = _plain.limits_of(data, spans)
+            is_plain &= (self._within_bounds(limits) == limits).all(axis=1)
+        return is_plain
+
+    def _run_singly(self, order: _plain.Order, chosen: Flags) -> Run:
+        """Take the chosen spans through `_learn` and `_forecast`, one at a time."""
+        if not chosen.any():
+            return
+        spans = order.spans[chosen]
+        forecasts = order.forecasts[chosen]
+        quantiles = order.quantiles[:, chosen]
+        if order.probabilities:
+            wanted = order.probabilities
+            yield from super()._run_distribution(order.data, spans, wanted, forecasts, quantiles)
+        else:
+            yield from super()._run(order.data, spans, forecasts)
+        order.forecasts[chosen] = forecasts
+        order.quantiles[:, chosen] = quantiles
 
     def _migrated(self, state: State) -> State:
         """The first release learned other things, so its models are fitted again."""
@@ -307,7 +334,7 @@ class Auto(Model):
         _effects.verify(history, learned, tuple(seasons.tolist()))
         _closures.verify(history, learned)
         _matching.verify(history, learned)
-        _weights.verify(learned)
+        _pools.verify(learned)
 
     def _explain(self, state: State, forecasts: Floats, explanation: Explanation) -> None:
         given, learned, names = state
@@ -318,8 +345,8 @@ class Auto(Model):
             learned,
             h,
             target=names[0],
-            forecasts=pooled.by_member[-1],
-            shares=pooled.shares[-1],
+            forecasts=pooled.blended.by_member[0, :, -1],
+            shares=pooled.shares,
         )
 
         explanation.seasons = tuple(learned["seasons"].tolist())

@@ -46,7 +46,7 @@ def ahead(y: Floats, weights: Floats) -> float:
 
 
 def are_intermittent(values: Floats) -> Flags:
-    return np.array([_preparation.is_intermittent(y, seasons=()) for y in values], bool)
+    return np.array([_preparation.is_intermittent(y, periods=()) for y in values], bool)
 
 
 def _rates(values: Floats) -> Floats:

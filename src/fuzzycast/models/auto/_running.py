@@ -1,95 +1,44 @@
-"""Running a fitted pool's members."""
-
-import math
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+"""Running members on a batch of series."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fuzzycast_kernels.compiler import Parallel
+from fuzzycast_kernels.compiler import Parallel, threads
 from fuzzycast_kernels.ensemble import orbits, pool
-from fuzzycast_kernels.numerics.filling import ESTIMATED, OBSERVED
+from fuzzycast_kernels.ensemble.runs import Runs, Tables
+from fuzzycast_kernels.traits.batch import Batch
 
-from ..._checks import Flags, Floats, Ints
+from ..._checks import Floats
 from ..._runtime import paced
-from ...core import NO_GAPS, Learned
 
 # Rough costs in nanoseconds for one member at one origin, which decide whether threads are started.
 _COST_OF_A_STEP = 50
-_COST_OF_A_VALUE = 20
+_COST_OF_A_VALUE = 10
 _COST_OF_RULES = 2000  # at each search along an orbit
 _COST_OF_A_STATE = 2  # likewise, for each value of the series
-_BRIEF_JOB = 40_000_000  # up to this cost, a job ends too soon to be worth pacing
+_BRIEF_JOB = 300_000_000  # up to this cost on each thread, a job ends too soon to be worth pacing
 
 
-class Series(NamedTuple):
-    """What the members model."""
-
-    y: Floats
-    observed: Flags | None = None  # False where `y` is an estimate
-
-    @property
-    def status(self) -> NDArray[np.int8]:
-        """The same as kernels take it: empty if all was observed."""
-        if self.observed is None:
-            return NO_GAPS
-        return np.where(self.observed, OBSERVED, ESTIMATED).astype(np.int8)
+def new_forecasts(runs: Runs, members: int) -> Floats:
+    return np.empty((len(runs.series), members, runs.steps.max(initial=0)))
 
 
-def member_forecasts(series: Series, origins: Ints, h: int, learned: Learned) -> Floats:
-    """The (origins, members, h) forecasts from rising origins. The one-rule members come first."""
-    one_rule = one_rule_forecasts(learned["members"], series, origins, h)
-    if len(learned["orbits"]) == 0:
-        return one_rule
-    several_rules = orbit_forecasts(learned["orbits"], series, origins, h)
-    return np.concatenate([one_rule, several_rules], axis=1)
+def run_members(batch: Batch, tables: Tables, runs: Runs, out: Floats) -> None:
+    """Write the forecasts of one-rule members."""
+    costs = runs.steps * _COST_OF_A_STEP + runs.origins * _COST_OF_A_VALUE
+    _run(pool.forecast, int(costs @ tables.counts[runs.series]), batch, tables, runs, out)
 
 
-def one_rule_forecasts(members: Floats, series: Series, origins: Ints, h: int) -> Floats:
-    """The (origins, members, h) forecasts of a table of members."""
-    cost = h * _COST_OF_A_STEP + len(series.y) * _COST_OF_A_VALUE
-    return _run(pool.forecast, cost, members, series, origins, h)
+def run_orbits(batch: Batch, tables: Tables, runs: Runs, out: Floats) -> None:
+    """Write those of the members that follow orbits."""
+    if tables.counts.any():
+        costs = runs.steps * (_COST_OF_RULES + runs.origins * _COST_OF_A_STATE)
+        _run(orbits.forecast, int(costs @ tables.counts[runs.series]), batch, tables, runs, out)
 
 
-def orbit_forecasts(members: Floats, series: Series, origins: Ints, h: int) -> Floats:
-    """The same for a table of members that follow orbits."""
-    searches = math.ceil(h / members[0, orbits.DELAY])
-    cost = searches * (_COST_OF_RULES + len(series.y) * _COST_OF_A_STATE)
-    return _run(orbits.forecast, cost, members, series, origins, h)
-
-
-def errors_of(
-    run: Callable[[Floats, Series, Ints, int], Floats],
-    members: Floats,
-    series: Series,
-    origins: Ints,
-    steps: int,
-) -> Floats:
-    """The (origins, members, steps) errors of the forecasts that `run` makes.
-
-    They are zero where the value is an estimate, which leaves the members' ratios as they are.
-    """
-    targets = (origins[:, None] + np.arange(steps))[:, None]
-    errors = run(members, series, origins, steps) - series.y[targets]
-    if series.observed is not None:
-        errors *= series.observed[targets]
-    return errors
-
-
-def _run(
-    job: Parallel, cost: int, members: Floats, series: Series, origins: Ints, h: int
-) -> Floats:
-    """Run a kernel on a table of members. `cost` is that of one member at one origin."""
-    data = series.y[None]
-    status = series.status
-    out = np.empty((len(origins), len(members), h))
-    cost_of_an_origin = len(members) * cost
-    parts: Iterable[slice] = [slice(None)]
-    if len(origins) * cost_of_an_origin > _BRIEF_JOB:
-        parts = paced(len(origins))
-
-    for part in parts:
-        stops = origins[part]
-        job(len(stops) * cost_of_an_origin, len(stops), data, status, stops, members, out[part])
-    return out
+def _run(job: Parallel, cost: int, batch: Batch, tables: Tables, runs: Runs, out: Floats) -> None:
+    if cost <= _BRIEF_JOB or cost / threads.count <= _BRIEF_JOB:
+        job(cost, len(out), batch, tables, runs, out)
+        return
+    for part in paced(len(out)):
+        some = Runs(*(column[part] for column in runs))
+        job(cost * len(some.series) / len(out), len(some.series), batch, tables, some, out[part])

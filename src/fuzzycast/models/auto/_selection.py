@@ -4,14 +4,20 @@ The members came from a greedy selection among about 3,000 candidates. Their set
 and the constants here are all tuned.
 """
 
-import math
 from dataclasses import replace
-from enum import Enum, auto
+from enum import IntEnum
 from functools import lru_cache
 
-from fuzzycast_kernels.ensemble.table import DIFFERENCES, INDICES, LAST, MEAN, NONE
+import numpy as np
 
-from ..._checks import Floats
+from fuzzycast_kernels.ensemble.runs import Tables
+from fuzzycast_kernels.ensemble.table import DIFFERENCES, INDICES, LAST, MEAN, NONE
+from fuzzycast_kernels.ensemble.trials import Traits
+from fuzzycast_kernels.traits.batch import Batch
+from fuzzycast_kernels.traits.character import CUMULATIVE, INTERMITTENT, WALK
+
+from ..._checks import Floats, Ints
+from ._batches import sizes_of
 from ._members import (
     LONGEST_WINDOW,
     Analogue,
@@ -23,7 +29,6 @@ from ._members import (
     View,
     tabulate,
 )
-from ._preparation import Character, allows_logs
 
 _TINY_LENGTH = 8  # a series with fewer values gets no regressions
 _LONG_LENGTH = 150  # values that a series needs to have repeated itself
@@ -48,29 +53,53 @@ _RAW = View(log=False)
 _NAIVE = Repeating(period=1)
 
 
-class _Length(Enum):
-    TINY = auto()
-    MODERATE = auto()
-    LONG = auto()
+class _Length(IntEnum):
+    TINY = 0
+    MODERATE = 1
+    LONG = 2
 
 
-def choose(y: Floats, seasons: tuple[int, ...], character: Character) -> tuple[Floats, Floats]:
-    """The table of members for a series, and their prior weights. Neither may be written to."""
-    if len(y) < _TINY_LENGTH:
-        length = _Length.TINY
-    elif len(y) >= max(_LONG_LENGTH, _LONG_CYCLES * min(seasons, default=1)):
-        length = _Length.LONG
-    else:
-        length = _Length.MODERATE
-    memory = 0
-    if character is Character.INTERMITTENT:
-        memory = min(math.ceil(_MEMORY_SHARE * len(y)), _LONGEST_MEMORY)
-    return _table(allows_logs(y), seasons, length, character, memory)
+def choose(batch: Batch, traits: Traits) -> tuple[Tables, Floats]:
+    """The members of each series, and their (series, members) prior weights, padded with zeros."""
+    sizes = sizes_of(batch)
+    is_long = sizes >= np.maximum(_LONG_LENGTH, _LONG_CYCLES * batch.seasons[:, 0])
+    lengths = np.where(is_long, _Length.LONG, _Length.MODERATE)
+    lengths[sizes < _TINY_LENGTH] = _Length.TINY
+    memories = np.minimum(np.ceil(_MEMORY_SHARE * sizes), _LONGEST_MEMORY).astype(np.int64)
+    memories *= traits.characters == INTERMITTENT
+    keys = np.column_stack([traits.logs, lengths, traits.characters, memories, batch.seasons])
+    distinct, table_of = _distinct_rows(keys)
+
+    chosen = [
+        _table(bool(log), tuple(filter(None, seasons)), _Length(length), character, memory)
+        for log, length, character, memory, *seasons in distinct.tolist()
+    ]
+    counts = np.array([len(rows) for rows, _ in chosen])
+    priors = np.zeros((len(chosen), counts.max()))
+    for row, (_, own) in zip(priors, chosen, strict=True):
+        row[: len(own)] = own
+    tables = Tables(
+        rows=np.concatenate([rows for rows, _ in chosen]),
+        firsts=(counts.cumsum() - counts)[table_of],
+        counts=counts[table_of],
+        places=np.zeros_like(sizes),
+    )
+    return tables, priors[table_of]
 
 
-@lru_cache(maxsize=256)  # the series of a panel mostly share a few tables
+def _distinct_rows(keys: Ints) -> tuple[Ints, Ints]:
+    """Those, and the place of each row among them. `np.unique` takes ten times as long."""
+    order = np.lexsort(keys.T)
+    ordered = keys[order]
+    is_new = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))
+    places = np.empty_like(order)
+    places[order] = is_new.cumsum() - 1
+    return ordered[is_new], places
+
+
+@lru_cache(maxsize=4096)  # the series of a panel mostly share a few tables
 def _table(
-    log: bool, seasons: tuple[int, ...], length: _Length, character: Character, memory: int
+    log: bool, seasons: tuple[int, ...], length: _Length, character: int, memory: int
 ) -> tuple[Floats, Floats]:
     """A member that is named twice, as happens when two views coincide, has its later prior."""
     short = seasons[0] if seasons else 1
@@ -79,11 +108,11 @@ def _table(
 
     if length is _Length.TINY:
         priors = fallbacks | _tiny()
-    elif character is Character.INTERMITTENT:
+    elif character == INTERMITTENT:
         priors = _intermittent(short, long, length, memory)
-    elif character is Character.CUMULATIVE:
+    elif character == CUMULATIVE:
         priors = _cumulative(log, short)
-    elif character is Character.WALK:
+    elif character == WALK:
         priors = fallbacks | _walk(log)
     elif length is _Length.MODERATE:
         priors = fallbacks | _calm(log, short)

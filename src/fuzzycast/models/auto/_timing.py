@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import _checks
-from ..._checks import Floats
+from ..._checks import Flags, Floats
 from ...calendars import Dates
-from ...core import History, Learned
+from ...core import History, Learned, Spans
 from . import _almanac, _effects, _steps
 from ._almanac import Effects
 from ._steps import Steps
@@ -61,6 +61,15 @@ def learn(history: History, given: tuple[int, ...]) -> Learned:
         options = options._replace(relative=options.relative and bool(rest.y.min() >= 0))
         effects = _almanac.learn(rest, rest.dates or even.dates, options)
     return learned | effects
+
+
+def are_timeless(dates: Dates | None, spans: Spans, given: tuple[int, ...]) -> Flags:
+    """The spans of which `learn` would surely learn nothing."""
+    if dates is not None and (dates.slips or dates.holidays is not None):
+        return np.zeros(len(spans), bool)
+    if dates is None or given or not _almanac.has_year(dates):
+        return np.ones(len(spans), bool)
+    return ~_almanac.span_enough_months(dates, spans.start, spans.fitted)
 
 
 def _without_covariates(history: History) -> History | None:

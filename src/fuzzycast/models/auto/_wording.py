@@ -11,8 +11,8 @@ from fuzzycast_kernels.numerics.filling import OBSERVED
 from ... import ops
 from ..._checks import Floats
 from ...core import Learned, Member
+from ._batches import Series
 from ._members import View
-from ._running import Series
 
 _TERMS_SHOWN = 3  # the largest, of a conclusion
 _NEIGHBORS_SHOWN = 3  # the nearest
@@ -51,7 +51,7 @@ def listed(words: list[str]) -> str:
 def _several_rules(row: Floats, series: Series, h: int, target: str) -> _Description:
     """Follow an orbit again, to find the rules of its last step."""
     y = series.y
-    rules, count = orbits.follow(y[None], len(y), series.status, row, np.empty(h))
+    rules, count = orbits.follow(orbits.new_orbit(y, series.status, h), row, np.empty(h))
     lags = len(rules.emphasis)  # a short series cuts them
     delay = int(row[orbits.DELAY])
     changes = bool(row[orbits.CHANGES])
@@ -125,7 +125,7 @@ def _analogue(row: Floats, view: View, y: Floats, status: NDArray[np.int8], h: i
     series = views.new_view(len(y), h, view.period)
     length, _shift, _scale = views.transform(y, view.log, view.treatment, view.period, series)
     status = status[len(y) - length :]  # differences lack the first values
-    work, ridge = analogues.forecast(series.z, length, status, row[None], np.empty((1, h)))
+    work, ridge = analogues.forecast(series.z, length, status, row[None], h, np.empty((1, h)))
 
     # A short series cuts both of these, so the workspace knows them better than the row does.
     window = len(work.search.query)
