@@ -1,9 +1,14 @@
 """Compile ahead of use."""
 
+import itertools
+import json
 from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from pathlib import Path
 
 import numpy as np
 
+from fuzzycast_kernels.compiler import Task, compiling_ahead
 from fuzzycast_kernels.neurofuzzy.tsk_threads import MANY_SAMPLES
 from fuzzycast_kernels.selection.neighbors import STRETCH
 
@@ -11,6 +16,9 @@ from . import datasets
 from .core import Gaps, Model, check_model
 from .evaluation import backtest
 from .models import PSO, Auto, FuzzyTimeSeries, LocalNeuroFuzzy, NeuroFuzzy, model_classes
+
+# The kernels that each model calls. `python -m tests.warmup_plan` writes it.
+PLAN = Path(__file__).with_name("_warmup_plan.json")
 
 # Large enough that every model takes its parallel route too.
 _LENGTH = 2000
@@ -61,17 +69,36 @@ def _warm_gaps() -> None:
     gaps.estimate(buffer, starts=np.array([0]), stops=np.array([2]))
 
 
+def _tasks(models: list[Model], stages: tuple[str, ...]) -> list[Task]:
+    plan = json.loads(PLAN.read_text())
+    tasks = []
+    for model, stage in itertools.product(models, stages):
+        for task in plan.get(type(model).__name__, {}).get(stage, []):
+            if task not in tasks:
+                tasks.append(task)
+    return tasks
+
+
+def first_run(models: list[Model]) -> AbstractContextManager[None]:
+    """A block in which the other cores compile what these models usually need, if any is missing."""
+    return compiling_ahead(lambda: _tasks(models, ("first",)))
+
+
 def warmup(models: Iterable[Model] | None = None) -> None:
     """Compile and cache the kernels of `models`, and load them. By default: of all, and of frames.
 
-    Run it when an image is built, or when a service starts.
+    Run it when an image is built, or when a service starts. It compiles in as many processes as
+    there are threads, up to eight.
     """
-    _warm_gaps()
     if models is None:
-        warmup(_every_kernel())
-        _warm_frames()
+        chosen = _every_kernel()
     elif isinstance(models, Model):
-        _warm_model(models)
+        chosen = [models]
     else:
-        for model in models:
-            _warm_model(check_model(model))
+        chosen = [check_model(model) for model in models]
+    with compiling_ahead(lambda: _tasks(chosen, ("first", "rest"))):
+        _warm_gaps()
+        for model in chosen:
+            _warm_model(model)
+        if models is None:
+            _warm_frames()

@@ -11,12 +11,24 @@ tuned           numba's private hooks, with `pipeline`, `driver` and `cache`
 inference       types each kind of call once; `shortcuts` has the commonest calls
 translation     short LLVM code for plain loops
 store           the files of the disk cache, and whom to trust with them
+crew            compiles on the other cores, in processes that run `deputy`
 
 docs/numba.md says what each hook buys, and how to check a new numba.
 """
 
+from .crew import Task, compiling_ahead
 from .jit import Floats, Ints, inner, kernel, uncached
 from .parallel import Parallel
 from .thread_policy import threads
 
-__all__ = ["Floats", "Ints", "Parallel", "inner", "kernel", "threads", "uncached"]
+__all__ = [
+    "Floats",
+    "Ints",
+    "Parallel",
+    "Task",
+    "compiling_ahead",
+    "inner",
+    "kernel",
+    "threads",
+    "uncached",
+]

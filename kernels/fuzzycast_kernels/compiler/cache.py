@@ -18,7 +18,7 @@ from numba.core import compiler, serialize
 from numba.core.caching import NullCache
 from numba.core.runtime import rtsys
 
-from . import store
+from . import crew, store
 
 
 @functools.cache
@@ -40,6 +40,7 @@ class KernelCache(NullCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         module = function.__module__.rpartition(".")[2]
+        self._function = function
         self._stem = f"{module}.{function.__name__}"
         self._full_name = f"{function.__module__}.{function.__qualname__}"
 
@@ -53,9 +54,13 @@ class KernelCache(NullCache):
         return entry_name(self._stem, self._full_name, signature, codegen.magic_tuple())
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        payload = store.read(self._entry_name(sig, target_context.codegen()))
+        name = self._entry_name(sig, target_context.codegen())
+        payload = store.read(name)
         if payload is None:
             _announce_compiling()
+            if crew.wait_for(self._function, sig):
+                payload = store.read(name)
+        if payload is None:
             return None
         # Compiled code needs the runtime alone, not the compiler's slow-loading tables.
         rtsys.initialize(target_context)

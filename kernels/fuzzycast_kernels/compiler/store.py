@@ -55,8 +55,8 @@ def read(name: str) -> bytes | None:
     return None
 
 
-def write(name: str, payload: bytes) -> None:
-    """Keep an entry in the first folder that is trusted and allows it, if there is one."""
+def write(name: str, payload: bytes) -> bool:
+    """Keep an entry in the first folder that is trusted and allows it. Says if there was one."""
     untrusted = None
     for folder in _folders():
         with contextlib.suppress(OSError):
@@ -67,9 +67,14 @@ def write(name: str, payload: bytes) -> None:
             _write_atomically(folder / (name + _SUFFIX), _digest(payload) + payload)
             if folder == _BESIDE_THE_PACKAGE:
                 _remove_outdated_entries()
-            return
+            return True
     if untrusted is not None:
         _warn_of(untrusted)
+    return False
+
+
+def is_writable() -> bool:
+    return write("writable", b"")
 
 
 def _folders() -> list[Path]:

@@ -89,7 +89,10 @@ _doubled_total = dispatcher(trial.doubled_total, Role.INNER)
 
 
 def _trial_worker(part: int, parts: int, values: Any, out: Any) -> None:
-    out[part] = _doubled_total(values)
+    copy = np.zeros((1, len(values)))
+    for place in range(min(len(values), copy.shape[1])):
+        copy[0, place] = values[place]
+    out[part] = _doubled_total(copy[0, :])
 
 
 def check() -> None:

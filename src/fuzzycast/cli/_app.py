@@ -8,6 +8,7 @@ from typer.main import get_command
 from .._version import __version__
 from . import _options
 from ._options import Choice, Data, Horizon, Level, Output, Plot, Running, Source, flattened
+from ._resources import held
 from ._shorthand import with_settings
 from ._terminal import note, say
 
@@ -171,5 +172,6 @@ def run(words: list[str]) -> int:
     name, *arguments = words
     if name in group.commands:
         arguments = with_settings(arguments, group.commands[name])
-    code = group.main([name, *arguments], "fuzzycast", standalone_mode=False)
+    with held:
+        code = group.main([name, *arguments], "fuzzycast", standalone_mode=False)
     return 0 if code is None else code

@@ -11,6 +11,7 @@ import polars as pl
 
 from .. import _checks, datasets
 from .._runtime import set_threads
+from .._warmup import first_run
 from ..calendars import GAP_POLICIES, Holidays, check_holidays
 from ..core import Model, Wanted, check_wanted
 from ..panel import Layout
@@ -27,6 +28,7 @@ from ..tables import (
 )
 from ._models import build
 from ._options import Choice, Data
+from ._resources import held
 from ._terminal import note
 
 _WEEKLY = re.compile(r"\d*w(-\w+)?", re.IGNORECASE)  # as --freq, such as W or W-MON
@@ -185,9 +187,11 @@ def check_future(layout: Layout, future: pl.DataFrame | None) -> None:
 
 
 def models_of(choice: Choice) -> list[Model]:
-    """The chosen models. This also sets the number of threads."""
+    """The chosen models. This also sets the number of threads, which a first run compiles on."""
     set_threads(choice.threads)
-    return build(choice.model, choice.settings)
+    models = build(choice.model, choice.settings)
+    held.enter_context(first_run(models))
+    return models
 
 
 def _number(word: str) -> float | str:

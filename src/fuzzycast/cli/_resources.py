@@ -1,0 +1,5 @@
+"""What a command holds until it ends."""
+
+from contextlib import ExitStack
+
+held = ExitStack()
