@@ -1,4 +1,4 @@
-"""The time from starting Python to the first forecast. Also a script that prints it."""
+"""The time from starting Python to the first forecast or warm-up. Also a script that prints it."""
 
 import os
 import subprocess
@@ -27,6 +27,14 @@ import fuzzycast as fc
 
 fc.{}().fit(fc.datasets.sunspots()).predict(1)
 """
+COMMAND = """
+import sys
+from fuzzycast.cli import main
+
+sys.argv[1:] = "{}".split()
+main()
+"""
+COMMANDS = ("backtest sunspots", "warmup")
 
 
 class Seconds(NamedTuple):
@@ -37,7 +45,7 @@ class Seconds(NamedTuple):
 def seconds_to_run(script, cache_folder):
     environment = {**os.environ, "NUMBA_CACHE_DIR": cache_folder}
     began = time.perf_counter()
-    subprocess.run([sys.executable, script], env=environment, check=True)
+    subprocess.run([sys.executable, script], env=environment, check=True, capture_output=True)
     return time.perf_counter() - began
 
 
@@ -69,14 +77,32 @@ class Startup:
     track_warm_cache.version = "a997626a8bd38ee275c03416324fcc6e644b7ae4165be000240b106767a44f80"
 
 
+class Commands:
+    params = COMMANDS
+    param_names = ("command",)
+    unit = "seconds"
+    timeout = 600
+
+    def setup_cache(self):
+        return {words: cold_and_warm(COMMAND.format(words)) for words in self.params}
+
+    def track_empty_cache(self, times, words):
+        return times[words].cold
+
+    def track_warm_cache(self, times, words):
+        return times[words].warm
+
+
 def main():
-    names = sys.argv[1:] if len(sys.argv) > 1 else model_names()
+    scripts = {name: FORECAST.format(name) for name in sys.argv[1:] or model_names()}
+    if not sys.argv[1:]:
+        scripts |= {f"`fuzzycast {words}`": COMMAND.format(words) for words in COMMANDS}
     trivial = cold_and_warm(TRIVIAL)
     # asv imports this folder on its own, so `benchmarks.common` is out of reach.
     print("| Model | Empty cache | Warm cache | Warm, over a trivial cached kernel |")
     print("|---|---|---|---|")
-    for name in names:
-        ours = cold_and_warm(FORECAST.format(name))
+    for name, code in scripts.items():
+        ours = cold_and_warm(code)
         ratio = ours.warm / trivial.warm
         print(f"| {name} | {ours.cold:.1f} s | {ours.warm:.2f} s | {ratio:.2f} |", flush=True)
 
