@@ -11,11 +11,12 @@ import numpy as np
 
 import fuzzycast as fc
 from fuzzycast.models.auto import _spread
-from fuzzycast.models.auto._spread import LOWER, OUTPUTS, TAIL, UPPER, Network
 from fuzzycast_kernels.ensemble import signs
+from fuzzycast_kernels.ensemble.spread import HEAVIEST_TAIL, LOWER, OUTPUTS, TAIL, UPPER
 
 from ..common import print_table
 from . import samples
+from .network import Network, standard_quantiles
 from .tasks import all_tasks
 
 LOWER_HALF = [0.01, 0.025, 0.05, 0.1, 0.2, 0.3, 0.4]
@@ -50,7 +51,7 @@ def ends(quantiles, tail):
 
 def gradients(network, readings, misses):
     outputs = network.outputs(readings)
-    quantiles = _spread.standard_quantiles(outputs, SCORES)
+    quantiles = standard_quantiles(outputs, SCORES)
     lower, upper = ends(quantiles, 0.1)
     is_above = quantiles > misses.clip(-FARTHEST, FARTHEST)
     # Each step counts in units of its own band, lest the widest decide alone.
@@ -58,7 +59,7 @@ def gradients(network, readings, misses):
     slopes /= len(misses)
 
     share = 1 / (1 + np.exp(-outputs[:, TAIL]))
-    angles = _spread.HEAVIEST_TAIL * share * SCORES
+    angles = HEAVIEST_TAIL * share * SCORES
     by_output = np.empty(outputs.shape)
     by_output[:, LOWER] = (slopes * quantiles)[IS_LOWER].sum(axis=0)
     by_output[:, UPPER] = (slopes * quantiles)[~IS_LOWER].sum(axis=0)
@@ -94,7 +95,7 @@ def fit(sample, seed=0):
 
 
 def coverages(network, sample):
-    quantiles = _spread.standard_quantiles(network.outputs(sample.signs), SCORES)
+    quantiles = standard_quantiles(network.outputs(sample.signs), SCORES)
     return [fc.metrics.coverage(sample.misses, *ends(quantiles, tail)) for tail in (0.1, 0.025)]
 
 

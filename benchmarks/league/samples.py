@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 import fuzzycast as fc
-from fuzzycast.models.auto import _spread
+from fuzzycast.models.auto import _preparation
+from fuzzycast_kernels.ensemble import spread
 
 SERIES_A_TASK = 1500
 STEPS_A_TASK = 14_000  # forecast, at most
@@ -99,10 +100,10 @@ def _read(model, actuals, known):
     h = len(actuals)
     state = model._ready(h, known)
     undated, pooled = model._pooled(state.history, state.learned, h)
-    if undated.h != h or _spread.is_intermittent(undated.history.y, pooled.seasons):
+    if undated.h != h or _preparation.is_intermittent_lately(undated.history.y, pooled.seasons):
         return None
 
-    bases, readings = _spread.read_signs(pooled)
+    bases, readings = spread.read_signs(pooled.clean.batch, 0, pooled.blended)
     forecasts = undated.dated_forecasts(pooled.forecasts)
     bases = (
         undated.dated_forecasts(pooled.forecasts + pooled.moved(bases * undated.inflation))

@@ -5,17 +5,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fuzzycast_kernels.ensemble import orbits
-from fuzzycast_kernels.numerics.filling import ESTIMATED, OBSERVED
+from tests.kernels.batches import forecasts_of
 from tests.reference import orbits as reference
 
-NO_GAPS = np.empty(0, np.int8)
 
-
-def run(y, status, stops, member, h):
-    out = np.empty((len(stops), 1, h))
-    members = np.array([member], np.float64)
-    orbits.forecast(0, len(stops), y[None], status, np.array(stops), members, out)
-    return out[:, 0]
+def run(y, stops, member, h, observed=None):
+    return forecasts_of(orbits.forecast, [member], y, stops, h, observed)[:, 0]
 
 
 @pytest.mark.parametrize("missing", [0, 0.15])
@@ -31,25 +26,24 @@ def run(y, status, stops, member, h):
 def test_forecasts_match_the_reference(rng, member, missing):
     y = 5 + np.sin(np.arange(90) / 3) + 0.3 * rng.normal(size=90)
     observed = rng.uniform(size=90) >= missing
-    status = np.where(observed, OBSERVED, ESTIMATED).astype(np.int8) if missing else NO_GAPS
     stops = [17, 61, 90]  # the first cuts both the lags and the rules
     expected = [reference.follow(y[:stop], observed[:stop], 7, *member) for stop in stops]
-    assert_allclose(run(y, status, stops, member, h=7), expected, rtol=1e-7)
+    assert_allclose(run(y, stops, member, h=7, observed=observed), expected, rtol=1e-7)
 
 
 @pytest.mark.parametrize("changes", [0, 1])
 def test_without_a_rule_the_last_value_stays(changes):
     y = np.array([1.0, 4.0, 2.0])
-    assert_allclose(run(y, NO_GAPS, [3], (4, 5, 20, 1.0, 1e-5, changes), h=6), 2.0)
+    assert_allclose(run(y, [3], (4, 5, 20, 1.0, 1e-5, changes), h=6), 2.0)
 
 
 def test_a_constant_stays():
-    assert_array_equal(run(np.full(40, 7.0), NO_GAPS, [40], (4, 1, 20, 1.0, 1e-8, 1), h=3), 7.0)
+    assert_array_equal(run(np.full(40, 7.0), [40], (4, 1, 20, 1.0, 1e-8, 1), h=3), 7.0)
 
 
 def test_rounding_does_not_choose_among_equally_near_states(rng):
     y = rng.integers(0, 4, 120).astype(np.float64)
     member = (2, 1, 5, 1.0, 1e-2, 0)
     stops = list(range(100, 120))
-    moved = run(0.1 * y + 0.7, NO_GAPS, stops, member, h=1)
-    assert_allclose(moved, 0.1 * run(y, NO_GAPS, stops, member, h=1) + 0.7)
+    moved = run(0.1 * y + 0.7, stops, member, h=1)
+    assert_allclose(moved, 0.1 * run(y, stops, member, h=1) + 0.7)

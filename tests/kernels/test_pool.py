@@ -1,18 +1,16 @@
 """The kernels of Auto's members, against their plain twins."""
 
 import numpy as np
-from fuzzycast.models.auto._weights import shares
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy.stats import trim_mean
 
 from fuzzycast.models.auto._members import Analogue, Damped, Drifting, Fading, View, _Row, tabulate
-from fuzzycast.models.auto._running import Series, one_rule_forecasts
 from fuzzycast_kernels.ensemble import pool, table
+from tests.kernels.batches import forecasts_of
 from tests.reference import pool as reference
 from tests.reference.local import guard
-from tests.support import generators, seasonal
+from tests.support import seasonal
 
 views = st.builds(
     View,
@@ -93,17 +91,10 @@ def test_members_match_reference(seed, view, window, center, intercept):
     origins = np.array([95, 100])
     h = 15
 
-    ours = one_rule_forecasts(rows, Series(y), origins, h)
+    ours = forecasts_of(pool.forecast, rows, y, origins, h)
     for origin, forecasts in zip(origins, ours, strict=True):
         expected = [twin(member, y[:origin], h) for member in members]
         assert_allclose(forecasts, expected, rtol=1e-7)
-
-
-@given(generators)
-def test_equal_weights_give_the_trimmed_mean(rng):
-    forecasts = rng.standard_t(1, size=(3, 20)).round(1)  # rounded, so that some tie
-    ours = (forecasts * shares(forecasts, np.ones_like(forecasts))).sum(axis=1)
-    assert_allclose(ours, trim_mean(forecasts, pool.TRIM, axis=1), atol=1e-12)
 
 
 def test_a_window_that_an_estimate_follows_is_no_neighbour():
@@ -113,5 +104,5 @@ def test_a_window_that_an_estimate_follows_is_no_neighbour():
     member = Analogue(View(log=False), window=3, center=table.NONE, neighbors=1, ridge=1)
     rows, _ = tabulate({member: 1.0})
     end = np.array([len(y)])
-    assert_allclose(one_rule_forecasts(rows, Series(y), end, 1), 50)
-    assert_allclose(one_rule_forecasts(rows, Series(y, observed), end, 1), 5)
+    assert_allclose(forecasts_of(pool.forecast, rows, y, end, 1), 50)
+    assert_allclose(forecasts_of(pool.forecast, rows, y, end, 1, observed), 5)

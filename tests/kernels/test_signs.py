@@ -16,10 +16,10 @@ MEMBERS = 3
 @pytest.mark.parametrize("level", [-5, 30, 1e4])
 def test_signs_equal_their_twin(rng, n, period, tried, level):
     y = level + rng.normal(size=n).cumsum()
-    by_member = y[-1] + rng.normal(size=(STEPS, MEMBERS))
-    trials = rng.random((signs.TRIAL_ROWS, tried))
-    trials[signs.RELATIVE] *= level > 0
-    arguments = (y, period, by_member.mean(axis=1), by_member, rng.random(by_member.shape), trials)
+    by_member = y[-1] + rng.normal(size=(MEMBERS, STEPS))
+    trials = rng.random((tried, signs.TRIAL_COLUMNS))
+    trials[:, signs.RELATIVE] *= level > 0
+    arguments = (y, period, by_member.mean(axis=0), by_member, rng.random(by_member.shape), trials)
 
     bases, found = signs.read(*arguments)
     for step in range(STEPS):
@@ -31,8 +31,8 @@ def test_signs_equal_their_twin(rng, n, period, tried, level):
 
 
 def test_a_constant_series_has_no_base_and_no_signs():
-    ones = np.ones((STEPS, MEMBERS))
-    trials = np.zeros((signs.TRIAL_ROWS, 4))
+    ones = np.ones((MEMBERS, STEPS))
+    trials = np.zeros((4, signs.TRIAL_COLUMNS))
     bases, found = signs.read(np.ones(20), 1, np.ones(STEPS), ones, ones, trials)
     assert_array_equal(bases, 0)
     assert_array_equal(found, 0)

@@ -21,12 +21,12 @@ def read_step(y, period, forecasts, by_member, weights, trials, step):
     recent = max(6, period)
     usual = max(120, 6 * period)
     forecast = forecasts[step - 1]
-    distances = np.abs(by_member - forecasts[:, None])
-    disagreements = np.average(distances, axis=1, weights=np.sqrt(weights))
+    distances = np.abs(by_member - forecasts)
+    disagreements = np.average(distances, axis=0, weights=np.sqrt(weights))
     same_phase = y[n - period + (step - 1) % period :: -period]
     move = forecast - same_phase[0]
     lag = min(step, n // 2)
-    tried = trials.shape[1]
+    tried = len(trials)
 
     sizes = {
         "DISAGREEMENT": disagreements[step - 1],
@@ -40,8 +40,8 @@ def read_step(y, period, forecasts, by_member, weights, trials, step):
         "SIZE": abs(forecast) if y[-usual:].min() >= 0 else np.inf,
         "MOVE": abs(move),
     }
-    past = near(trials[0], step) if tried else sizes["USUAL_CHANGE"] * np.sqrt(step)
-    relative = near(trials[1], step) * abs(forecast) if tried else 0
+    past = near(trials[:, 0], step) if tried else sizes["USUAL_CHANGE"] * np.sqrt(step)
+    relative = near(trials[:, 1], step) * abs(forecast) if tried else 0
     sizes["PAST_ERROR"] = past
     sizes["RELATIVE_ERROR"] = relative or past
     sizes["FIRST_ERROR"] = trials[0, 0] if tried else sizes["USUAL_CHANGE"]
@@ -60,5 +60,5 @@ def read_step(y, period, forecasts, by_member, weights, trials, step):
         "REACH": step / (step + n),
         "SHORTNESS": n**-0.5,
         "SEASON": np.log(period),
-        "POOL": np.log(by_member.shape[1] / 16),
+        "POOL": np.log(len(by_member) / 16),
     }
