@@ -1,23 +1,29 @@
 """Runs on a Dask cluster, and on Dask frames, equal those in one process."""
 
+import gc
+import importlib
 import os
 import signal
 import subprocess
 import sys
 import threading
 import time
+import warnings
 from functools import partial
 
+import dask
 import dask.dataframe as dd
 import numba
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, wait
 from numpy.testing import assert_array_equal
 from pandas.testing import assert_frame_equal
 
 import fuzzycast as fc
+from fuzzycast.evaluation import plan
+from fuzzycast.evaluation._cluster import _task_count
 from tests.panel.frames import long_frame
 
 DF = long_frame([80 + i for i in range(12)])
@@ -125,16 +131,121 @@ def test_a_dated_series_with_gaps_splits_by_origins(client, model, train_size):
     assert_array_equal(there.upper[50], here.upper[50])
 
 
-def test_a_failure_on_a_worker_reaches_the_user(client):
-    one_too_short = dd.from_pandas(long_frame((50, 4)), npartitions=2)
+SCHEDULERS = ["threads", "sync", "processes", "distributed"]
+WITH_FAILURES = long_frame((50, 4, 60, 3, 5))
 
-    def compute():
-        fc.forecast(one_too_short, MODELS).compute()
-        client.nthreads()  # a round trip, behind the worker's message
-        time.sleep(1)
 
-    with pytest.warns(fc.SeriesWarning, match="'s1'"):
-        compute()
+@pytest.fixture(params=SCHEDULERS)
+def scheduler(request, client):
+    settings = {"scheduler": request.param, "dataframe.shuffle.method": "tasks", "num_workers": 2}
+    with dask.config.set(settings):
+        yield
+
+
+def test_failures_and_warnings_reach_the_caller(scheduler):
+    df = WITH_FAILURES.drop(index=20)
+    expected = []
+    with pytest.warns(fc.GapWarning):
+        fc.forecast(df, fc.SeasonalNaive(), on_error=expected.extend)
+
+    failures = []
+    frame = dd.from_pandas(df, npartitions=3)
+    collected = fc.forecast(frame, fc.SeasonalNaive(), on_error=failures.extend)
+    warned = fc.forecast(frame, fc.SeasonalNaive())
+    assert not failures
+    with warnings.catch_warnings(record=True) as seen:
+        warnings.simplefilter("always")
+        dask.compute(collected.SeasonalNaive.sum(), warned.SeasonalNaive.sum())
+
+    assert sorted(failures) == expected
+    about_series = [each.message for each in seen if each.category is fc.SeriesWarning]
+    assert sorted(failure for each in about_series for failure in each.failures) == expected
+    assert sum(each.category is fc.GapWarning for each in seen) == 2
+
+
+@pytest.mark.parametrize("scheduler", ["sync", "distributed"], indirect=True)
+def test_each_failure_is_handed_over_once_to_each_call(scheduler):
+    frame = dd.from_pandas(WITH_FAILURES, npartitions=3)
+    for _ in range(2):
+        failures = []
+        out = fc.forecast(frame, fc.SeasonalNaive(), on_error=failures.extend)
+        out.compute()
+        out.compute()
+        assert sorted(failure.series for failure in failures) == ["s1", "s3", "s4"]
+
+
+@pytest.mark.parametrize("scheduler", ["threads", "processes"], indirect=True)
+def test_the_callers_function_can_stop_a_local_run(scheduler):
+    def refuse(failures):
+        raise LookupError(failures[0].series)
+
+    out = fc.forecast(dd.from_pandas(long_frame((50, 4)), 1), fc.SeasonalNaive(), on_error=refuse)
+    with pytest.raises(LookupError, match="s1"):
+        out.compute()
+
+
+def test_failures_of_a_frame_that_is_persisted_and_dropped(client):
+    failures = []
+    frame = dd.from_pandas(WITH_FAILURES, npartitions=3)
+    kept = fc.forecast(frame, fc.SeasonalNaive(), on_error=failures.extend).persist()
+    gc.collect()
+    wait(kept)
+    assert len(failures) == 3
+
+
+def test_a_warning_of_a_backtest_on_a_cluster(client):
+    y = fc.datasets.sunspots()
+    with pytest.warns(UserWarning, match="units"):
+        fc.backtest(fc.Type2FTS(), y, X=1e4 * y, start=305, client=client)
+
+
+@pytest.mark.parametrize("then", ["sync", "distributed"])
+def test_a_dask_frame_runs_on_the_client_that_is_named(client, then):
+    cluster = LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        processes=False,
+        dashboard_address="127.0.0.1:0",
+        host="127.0.0.1",
+        protocol="tcp://",
+    )
+    failures = []
+    frame = dd.from_pandas(WITH_FAILURES, npartitions=12)
+    with cluster, Client(cluster, set_as_default=False) as other:
+        out = fc.forecast(frame, fc.SeasonalNaive(), on_error=failures.extend, client=other)
+        with dask.config.set(scheduler=then):
+            result = gathered(out)
+        assert cluster.workers[0].state.executed_count >= frame.npartitions
+    assert len(failures) == 3
+    assert_frame_equal(result, fc.forecast(WITH_FAILURES, fc.SeasonalNaive(), on_error=len))
+
+
+def test_a_dask_frame_refuses_what_is_no_client():
+    with pytest.raises(ValueError, match="client must be"):
+        fc.forecast(dd.from_pandas(DF, 2), fc.Naive(), client="tcp://127.0.0.1:8786")
+
+
+def test_workers_with_another_version_are_refused(client):
+    def set_version(version):
+        importlib.import_module("fuzzycast").__version__ = version
+
+    client.run(set_version, "0.0.1")
+    try:
+        with pytest.raises(ValueError, match=r"worker has fuzzycast 0\.0\.1"):
+            fc.forecast(DF, fc.Naive(), client=client)
+        with pytest.raises(ValueError, match=r"worker has fuzzycast 0\.0\.1"):
+            fc.forecast(dd.from_pandas(DF, 2), fc.Naive()).compute()
+    finally:
+        client.run(set_version, fc.__version__)
+
+
+def test_tasks_grow_with_the_job_whatever_the_cluster_has_now():
+    def tasks(origins, thread_count):
+        return _task_count(plan(np.arange(1, origins + 1), 1, None), thread_count)
+
+    assert tasks(100, thread_count=0) == 64
+    assert tasks(100, thread_count=50) == 200
+    assert tasks(1_000_000, thread_count=0) == tasks(1_000_000, thread_count=1) == 1000
 
 
 def test_workers_start_no_threads_of_their_own(client):

@@ -9,12 +9,15 @@ from ._engine import execute
 from ._jobs import Job
 from ._plan import check_refit, plan
 from ._result import BacktestResult
+from ._workers import Versioned, check_client
 from .metrics import mae, rmse, smape, wql
 
 __all__ = [
     "BacktestResult",
     "Job",
+    "Versioned",
     "backtest",
+    "check_client",
     "check_refit",
     "diebold_mariano",
     "execute",

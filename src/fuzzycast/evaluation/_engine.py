@@ -6,12 +6,12 @@ from typing import Any
 from .._progress import Progress
 from ._cluster import distribute
 from ._jobs import Job, Outcome, blank_outcome, fill
+from ._workers import check_client
 
 
 def execute(job: Job, client: Any, progress: bool | None) -> Outcome:
     """Run the job on the cluster of `client`, or in this process if that is None."""
-    if client is not None and not hasattr(client, "nthreads"):
-        raise ValueError(f"client must be a dask.distributed.Client, got {client!r:.80}")
+    check_client(client)
     outcome = blank_outcome(job)
     size = len(job.spans)
     if not size:

@@ -8,14 +8,18 @@ import numpy as np
 from .. import _checks
 from .._checks import Floats
 from ._columns import as_frame
-from ._future import add_future
+from ._future import Future
 from ._options import CUTOFF_COLUMN, Options
 from ._panel import Panel, Whole
 from ._request import Request
 
 
 def answer(
-    df: Any, options: Options, future: Any = None, client: Any = None, whole: Whole | None = None
+    df: Any,
+    options: Options,
+    future: Future | None = None,
+    client: Any = None,
+    whole: Whole | None = None,
 ) -> Any:
     """The output frame, of the kind of `df`. `whole` is as for `Panel`."""
     frame = as_frame("df", df, options.layout.input_columns)
@@ -29,7 +33,7 @@ def answer(
     if options.windows is None and (future is not None or dates_go_on):
         panel.make_room(options.h)
     if future is not None and len(series):
-        add_future(panel, series, future, options.h)
+        future.add_to(panel, series, options.h)
 
     request = Request(panel, series, options, client)
     output = _output_frame(request, request.run())

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..core import Model
+from ..evaluation import check_client
 from ._answer import answer
 from ._dask import answer_lazily
+from ._future import Future
 from ._options import Options, check_options, check_windows
 from ._reports import OnError
 
@@ -64,11 +66,13 @@ def forecast(
     fallback : Model, optional
         Stands in for a model on the series where that fails.
     on_error : "warn", "raise" or a function
-        How failed series are reported. A function receives the list of `SeriesFailure`.
+        How failed series are reported. A function receives the list of `SeriesFailure`; for a
+        Dask frame, one list for each partition that has any, as it is computed.
     id_col, time_col, target_col : str
         The columns that hold the series' names, the time stamps and the values to forecast.
     client : dask.distributed.Client, optional
-        Split the series over a cluster.
+        Split the series over a cluster. A Dask frame starts on it at once, unless it is Dask's
+        default client.
     progress : bool, optional
         Show a bar during a long run; by default only on a terminal.
 
@@ -160,7 +164,14 @@ def cross_validation(
 
 
 def _run(df: Any, options: Options, *, future: Any, client: Any) -> Any:
-    is_dask_frame = hasattr(df, "map_partitions")
-    if is_dask_frame:
-        return answer_lazily(df, options, future)
-    return answer(df, options, future, client)
+    check_client(client)
+    if _is_dask_frame(future):
+        raise ValueError("future must be a frame in memory; compute it first")
+    indexed = None if future is None else Future(future, options.layout)
+    if not _is_dask_frame(df):
+        return answer(df, options, indexed, client)
+    return answer_lazily(df, options, indexed, client)
+
+
+def _is_dask_frame(frame: Any) -> bool:
+    return hasattr(frame, "map_partitions")

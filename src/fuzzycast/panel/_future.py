@@ -2,66 +2,100 @@
 
 from typing import Any
 
+import narwhals as nw
 import numpy as np
 
 from .. import _checks
 from .._checks import Floats, Ints
+from ..calendars import Code
 from ._clock import Clock
 from ._columns import as_frame, covariate_rows, subject
+from ._grouping import expand
+from ._options import Layout
 from ._panel import Panel
 
 _NO_ROW = -1
 
 
-def add_future(panel: Panel, series: Ints, future: Any, h: int) -> None:
-    """Continue the known covariates of `series` into the room made for `h` steps.
+class Future:
+    """The frame, indexed once, so that a look-up costs only as much as the series that it names."""
 
-    A series that lacks a value is broken.
-    """
-    stamps = panel.stamps(series, panel.columns_ahead(series, h))
-    values = _look_up(future, panel, series, stamps)
+    def __init__(self, future: Any, layout: Layout) -> None:
+        frame = as_frame("future", future, [*layout.key_columns, *layout.known])
+        clock = Clock(frame[layout.time_col])
+        self._known = frame[layout.known].to_native()
+        self._day = clock.day
 
-    unusable = np.isnan(values) | (np.abs(values) > _checks.MAX_MAGNITUDE)
-    lacking = np.logical_or.reduce(unusable, axis=0)
-    for i in np.flatnonzero(lacking.any(axis=1)).tolist():
-        first_lacking = panel.clock.show(stamps[i, lacking[i].argmax()])
-        panel.mark_broken(series[i], f"future has no usable value for it at {first_lacking}")
-    panel.buffer[-len(values) :, panel.columns_ahead(series, h)] = values
+        labels = frame[layout.id_col].to_list()
+        self._number_of = {label: number for number, label in enumerate(dict.fromkeys(labels))}
+        owners = np.fromiter(map(self._number_of.get, labels), np.int64, len(labels))
+        self._order = np.lexsort((clock.utc, owners))
+        self._stamps = clock.utc[self._order]
+        # One more series, without rows, stands for those that the frame lacks.
+        self._sizes = np.append(np.bincount(owners), 0)
+        self._starts = np.cumsum(self._sizes) - self._sizes
 
-
-def _look_up(future: Any, panel: Panel, series: Ints, stamps: Ints) -> Floats:
-    """The known covariates at the `stamps`, (known, series, h), with NaN where there is no row."""
-    layout = panel.layout
-    frame = as_frame("future", future, [*layout.key_columns, *layout.known])
-    clock = Clock(frame[layout.time_col], panel.clock.code)
-    if clock.day != panel.clock.day:
-        raise ValueError(f"column {layout.time_col!r} must have the same type in future as in df")
-
-    row_of = _index_rows(frame[layout.id_col], clock)
-    rows_by_series = []
-    for label, own_stamps in zip(panel.ids[series].to_list(), stamps.tolist(), strict=True):
-        rows_by_series.append([row_of.get((label, stamp), _NO_ROW) for stamp in own_stamps])
-    rows = np.array(rows_by_series)
-
-    has_row = rows != _NO_ROW
-    used = frame[rows[has_row]]  # a level that no forecast needs is no fault
-    blocks = [
-        covariate_rows(used[name], panel.levels[name], f"{subject(name)} of future")
-        for name in layout.known
-    ]
-    values = np.full((panel.outline().known, *rows.shape), np.nan)
-    values[:, has_row] = np.vstack(blocks)
-    return values
-
-
-def _index_rows(ids: Any, clock: Clock) -> dict[tuple[Any, int], int]:
-    """The row of each id and stamp."""
-    row_of = {}
-    for row, key in enumerate(zip(ids.to_list(), clock.utc.tolist(), strict=True)):
-        if key in row_of:
-            label, stamp = key
+        repeated = (np.diff(self._stamps) == 0) & (np.diff(owners[self._order]) == 0)
+        if repeated.any():
+            row = self._order[repeated.argmax()]
             raise ValueError(
-                f"in future, series {label!r} has the duplicate time stamp {clock.show(stamp)}"
+                f"in future, series {labels[row]!r} has the duplicate time stamp "
+                f"{clock.show(clock.utc[row])}"
             )
-        row_of[key] = row
-    return row_of
+
+    def add_to(self, panel: Panel, series: Ints, h: int) -> None:
+        """Continue the known covariates of `series` into the room made for `h` steps.
+
+        A series that lacks a value is broken.
+        """
+        stamps = panel.stamps(series, panel.columns_ahead(series, h))
+        values = self._values(panel, series, stamps)
+
+        unusable = np.isnan(values) | (np.abs(values) > _checks.MAX_MAGNITUDE)
+        lacking = np.logical_or.reduce(unusable, axis=0)
+        for i in np.flatnonzero(lacking.any(axis=1)).tolist():
+            first_lacking = panel.clock.show(stamps[i, lacking[i].argmax()])
+            panel.mark_broken(series[i], f"future has no usable value for it at {first_lacking}")
+        panel.buffer[-len(values) :, panel.columns_ahead(series, h)] = values
+
+    def _values(self, panel: Panel, series: Ints, stamps: Ints) -> Floats:
+        """The known covariates at the `stamps`, (known, series, h); NaN where there is no row."""
+        layout = panel.layout
+        code = panel.clock.code if self._day is None else None
+        if code is None and self._day != panel.clock.day:
+            raise ValueError(
+                f"column {layout.time_col!r} must have the same type in future as in df"
+            )
+        rows = self._rows(panel.ids[series].to_list(), stamps, code)
+        has_row = rows != _NO_ROW
+        values = np.full((panel.outline().known, *rows.shape), np.nan)
+        if not has_row.any():
+            return values
+
+        # A level that no forecast needs is no fault.
+        used = nw.from_native(self._known, eager_only=True)[rows[has_row]]
+        blocks = [
+            covariate_rows(used[name], panel.levels[name], f"{subject(name)} of future")
+            for name in layout.known
+        ]
+        values[:, has_row] = np.vstack(blocks)
+        return values
+
+    def _rows(self, labels: list[Any], stamps: Ints, code: Code | None) -> Ints:
+        """The frame's row for each of the `stamps`, which has a row for each of the `labels`."""
+        absent = len(self._number_of)
+        numbers = np.array([self._number_of.get(label, absent) for label in labels])
+        owners, places = expand(self._sizes[numbers])
+        if not len(owners):
+            return np.full(stamps.shape, _NO_ROW)
+        own = self._starts[numbers][owners] + places
+        wanted = stamps if code is None else code.from_days(stamps.ravel()).reshape(stamps.shape)
+
+        # A series and the rank of a stamp make one rising number, which can be searched for.
+        distinct = np.unique(self._stamps[own])
+        keys = owners * len(distinct) + np.searchsorted(distinct, self._stamps[own])
+        asking = np.arange(len(labels))[:, None]
+        wanted_keys = asking * len(distinct) + np.searchsorted(distinct, wanted)
+        nearest = np.searchsorted(keys, wanted_keys).clip(max=len(keys) - 1)
+        found = (owners[nearest] == asking) & (self._stamps[own[nearest]] == wanted)
+        return np.where(found, self._order[own[nearest]], _NO_ROW)

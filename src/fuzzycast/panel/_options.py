@@ -67,10 +67,13 @@ class Options(NamedTuple):
         return 1 if self.windows is None else self.windows.number
 
     @property
+    def all_models(self) -> list[Model]:
+        return self.models if self.fallback is None else [*self.models, self.fallback]
+
+    @property
     def reads_dates(self) -> bool:
         """Whether any model does."""
-        models = self.models if self.fallback is None else [*self.models, self.fallback]
-        return any(model._reads_dates() for model in models)
+        return any(model._reads_dates() for model in self.all_models)
 
     def model_columns(self, model: Model) -> list[str]:
         """The forecast's column, and then those of its bounds and quantiles."""

@@ -21,8 +21,9 @@ from ..core import (
 )
 from ._clock import Clock
 from ._columns import covariate_rows, levels_in, numbers, subject, without_nulls
-from ._grouping import group, sort_order
+from ._grouping import Grouping, group, sort_order
 from ._options import Layout
+from ._poll import Vote, tally
 from ._timetable import Timetable
 
 
@@ -31,6 +32,34 @@ class Whole(NamedTuple):
 
     stamps: Any  # the distinct ones, as a native series; None if they do not matter
     levels: dict[str, Levels]  # of each covariate that may hold text
+    votes: list[Vote] | None  # for its usual calendar; None if they do not matter
+
+
+def votes_of(frame: Any, layout: Layout, all_stamps: Any) -> list[Vote]:
+    """What one part of a panel says of the usual calendar. `all_stamps` is as in `Whole`."""
+    _, _, timetable = _read_keys(frame, layout, Whole(all_stamps, levels={}, votes=[]))
+    return tally(timetable.votes)
+
+
+def _read_keys(
+    frame: Any, layout: Layout, whole: Whole | None
+) -> tuple[Clock, Grouping, Timetable]:
+    """The frame's stamps, its series and their calendars."""
+    clock = Clock(frame[layout.time_col])
+    whole_clock = clock
+    if whole is not None and whole.stamps is not None:
+        whole_clock = Clock(nw.from_native(whole.stamps, series_only=True))
+    code = whole_clock.find_code(layout.freq)
+    for each in {clock, whole_clock}:
+        each.decode(code)
+    if layout.holidays is not None and clock.day is None:
+        raise ValueError(f"holidays need dates, but column {layout.time_col!r} holds plain steps")
+    rules = Rules(parse_frequency(layout.freq, clock.day), layout.gaps, layout.holidays)
+
+    grouping = group(without_nulls(frame[layout.id_col]), clock)
+    all_stamps = None if whole_clock is clock else whole_clock.utc
+    all_votes = None if whole is None else whole.votes
+    return clock, grouping, Timetable(grouping, clock.time, rules, all_stamps, all_votes)
 
 
 class Panel:
@@ -49,23 +78,7 @@ class Panel:
     def __init__(self, frame: Any, layout: Layout, whole: Whole | None = None) -> None:
         """`whole` describes the panel, if `frame` is one part of it."""
         self.layout = layout
-        all_stamps = None if whole is None else whole.stamps
-        self.clock = Clock(frame[layout.time_col])
-        whole_clock = (
-            self.clock
-            if all_stamps is None
-            else Clock(nw.from_native(all_stamps, series_only=True))
-        )
-        code = whole_clock.find_code(layout.freq)
-        for clock in {self.clock, whole_clock}:
-            clock.decode(code)
-        if layout.holidays is not None and self.clock.day is None:
-            raise ValueError(
-                f"holidays need dates, but column {layout.time_col!r} holds plain steps"
-            )
-        rules = Rules(parse_frequency(layout.freq, self.clock.day), layout.gaps, layout.holidays)
-
-        grouping = group(without_nulls(frame[layout.id_col]), self.clock)
+        self.clock, grouping, self._timetable = _read_keys(frame, layout, whole)
         self.ids = grouping.ids
         self.by_id = sort_order(self.ids, stamps=np.zeros(len(self.ids), np.int64))
 
@@ -82,8 +95,6 @@ class Panel:
         self._room = 0
         self._wall: Ints | None = None
 
-        stamps_elsewhere = None if all_stamps is None else whole_clock.utc
-        self._timetable = Timetable(grouping, self.clock.time, rules, stamps_elsewhere)
         self.broken: dict[int, str] = {}
         for series in np.flatnonzero(~self._timetable.has_calendar()).tolist():
             kind = self._timetable.kinds[series]

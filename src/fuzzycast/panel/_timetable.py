@@ -1,12 +1,13 @@
 """The calendars of a panel's series."""
 
-from collections import Counter
+import contextlib
 
 import numpy as np
 
 from .._checks import Flags, Ints
 from ..calendars import Calendar, Frequency, LocalTime, Rules, Timeline
 from ._grouping import Grouping
+from ._poll import Vote, winner
 
 _FEWEST_TO_STAND_ALONE = 3  # a series with fewer stamps tries the others' frequency first
 
@@ -19,26 +20,33 @@ class Timetable:
     kinds : the kind of each series
     timelines : the timeline of each kind that has one
     problems : why each other kind has none
+    votes : for the panel's usual calendar, from these series
     """
 
     def __init__(
-        self, grouping: Grouping, time: LocalTime, rules: Rules, all_stamps: Ints | None
+        self,
+        grouping: Grouping,
+        time: LocalTime,
+        rules: Rules,
+        all_stamps: Ints | None = None,
+        all_votes: list[Vote] | None = None,
     ) -> None:
-        """`all_stamps` are those of the whole panel, if the grouping is of one part of it."""
+        """The last two are those of the whole panel, if the grouping is of one part of it."""
         self._time = time
         self._rules = rules
-        _, examples, self.kinds = np.unique(
+        self._fingerprints, examples, self.kinds = np.unique(
             grouping.fingerprints, return_index=True, return_inverse=True
         )
         offsets = grouping.offsets
         self._rows = [grouping.utc[offsets[series] : offsets[series + 1]] for series in examples]
         self.timelines: dict[int, Timeline] = {}
         self.problems: dict[int, str] = {}
+        self.votes: list[Vote] = []
         self._steps_by_horizon: dict[int, list[Ints]] = {}
         if rules.gaps == "zero":
             self._find_shared_timelines(all_stamps)
         else:
-            self._find_own_timelines()
+            self._find_own_timelines(all_votes)
 
     def has_calendar(self) -> Flags:
         """Whether each series has one."""
@@ -79,37 +87,41 @@ class Timetable:
             return np.pad(self._rows[kind], (0, h))
         return np.append(timeline.utc, timeline.ahead(h)) if h else timeline.utc
 
-    def _find_own_timelines(self) -> None:
-        """Longest first, so that a very short series can follow the others' frequency."""
+    def _find_own_timelines(self, all_votes: list[Vote] | None) -> None:
+        """Each series is read alone. Then a very short one follows the others, if it can."""
         series_counts = np.bincount(self.kinds).tolist()
-        votes = Counter[Frequency]()
-        examples: dict[Frequency, Calendar] = {}
-        for kind in sorted(range(len(self._rows)), key=lambda kind: -len(self._rows[kind])):
-            rows = self._rows[kind]
-            usual = None
-            if votes and len(rows) < _FEWEST_TO_STAND_ALONE:
-                frequency, _ = votes.most_common(1)[0]
-                usual = examples[frequency]
+        for kind, rows in enumerate(self._rows):
             try:
-                timeline = self._timeline(rows, usual)
+                timeline = self._timeline(rows)
             except ValueError as error:
                 self.problems[kind] = str(error)
-            else:
-                self.timelines[kind] = timeline
-                votes[timeline.calendar.frequency] += series_counts[kind]
-                examples.setdefault(timeline.calendar.frequency, timeline.calendar)
-
-    def _timeline(self, rows: Ints, usual: Calendar | None) -> Timeline:
-        rules = self._rules
-        if rules.frequency is None and usual is not None:
-            # Opening times carry over whole, whereas even steps start from the series' own stamp.
-            shared = usual if usual.frequency.opens_and_closes else None
-            try:
-                return Timeline.of(
-                    rows, self._time, rules._replace(frequency=usual.frequency), shared
+                continue
+            self.timelines[kind] = timeline
+            if len(rows) > 1:
+                stands_alone = len(rows) >= _FEWEST_TO_STAND_ALONE
+                example = (len(rows), -int(self._fingerprints[kind]))
+                self.votes.append(
+                    Vote(stands_alone, series_counts[kind], example, timeline.calendar)
                 )
-            except ValueError:
-                pass
+
+        short = [kind for kind, rows in enumerate(self._rows) if len(rows) < _FEWEST_TO_STAND_ALONE]
+        if not short or self._rules.frequency is not None:
+            return
+        usual = winner(self.votes if all_votes is None else all_votes)
+        if usual is not None:
+            for kind in short:
+                self._follow(kind, usual)
+
+    def _follow(self, kind: int, usual: Calendar) -> None:
+        """Opening times carry over whole, whereas even steps start from the series' own stamp."""
+        shared = usual if usual.frequency.opens_and_closes else None
+        rules = self._rules._replace(frequency=usual.frequency)
+        with contextlib.suppress(ValueError):  # its stamps do not fit, so its own reading stands
+            self.timelines[kind] = Timeline.of(self._rows[kind], self._time, rules, shared)
+            self.problems.pop(kind, None)
+
+    def _timeline(self, rows: Ints) -> Timeline:
+        rules = self._rules
         if rules.frequency is None and self._time.day is None and len(rows) == 1:
             rules = rules._replace(frequency=Frequency("tick", 1))
         return Timeline.of(rows, self._time, rules)
@@ -122,7 +134,7 @@ class Timetable:
         shared = None
         if self._rules.frequency is None:
             try:
-                shared = self._timeline(all_stamps, usual=None).calendar
+                shared = self._timeline(all_stamps).calendar
             except ValueError as error:
                 self.problems = dict.fromkeys(range(len(self._rows)), str(error))
                 return
