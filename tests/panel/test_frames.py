@@ -146,3 +146,13 @@ def test_other_column_names():
 def test_bad_input(df, options, cause):
     with pytest.raises(ValueError, match=cause):
         fc.forecast(df, **{"models": MODELS, **options})
+
+
+@pytest.mark.parametrize("null", [None, np.nan, pd.NA])
+@pytest.mark.parametrize("dtype", [object, "string", "category"])
+@pytest.mark.parametrize("rows", [[0, 1], [7, 8], [5, 200]])
+def test_missing_ids_are_refused_wherever_they_lie(null, dtype, rows):
+    df = long_frame()
+    df.loc[rows, "unique_id"] = null
+    with pytest.raises(ValueError, match="'unique_id' has 2 missing values"):
+        fc.forecast(df.astype({"unique_id": dtype}), fc.Naive())

@@ -6,7 +6,7 @@ import narwhals as nw
 import numpy as np
 
 from .. import _checks
-from .._checks import Floats
+from .._checks import Floats, Ints
 from ._columns import as_frame
 from ._future import Future
 from ._options import CUTOFF_COLUMN, Options
@@ -49,38 +49,46 @@ def _output_frame(request: Request, forecasts: dict[str, Floats]) -> Any:
     estimated.
     """
     panel = request.panel
-    h = request.options.h
-    is_validation = request.options.windows is not None
-
-    has_rows = np.ones(len(request.series), bool)
-    if is_validation:
-        has_rows = request.spans.stop > panel.starts[request.series]
-    series = request.series[has_rows]
-
-    # Each case's last column seen, and then its `h` targets.
-    columns = request.spans.stop[has_rows, None] + np.arange(-1, h)
-    stamps = panel.stamps(series, columns)
-    targets = columns[:, 1:]
-    target_stamps = stamps[:, 1:]
-    cutoffs = stamps[:, 0]
-
-    kept = np.ones(targets.shape, bool)
-    if is_validation and panel.gaps is not None:
-        kept = panel.gaps.observed(targets)
-    case_of_row = np.nonzero(kept)[0]
-
-    backend = panel.ids.implementation
-    output = {panel.layout.time_col: panel.clock.column(target_stamps[kept])}
-    if is_validation:
-        output[CUTOFF_COLUMN] = panel.clock.column(cutoffs[case_of_row])
-        name = panel.layout.target_col
-        output[name] = _number_column(name, panel.target[targets[kept]], backend)
+    if request.options.windows is None:
+        rows: Ints | slice = slice(None)
+        output = _forecast_keys(request)
+    else:
+        rows, output = _validation_keys(request)
     for name in list(forecasts):
         values = forecasts.pop(name)  # so that its memory is free before the frame is built
-        output[name] = _number_column(name, values[has_rows][kept], backend)
+        output[name] = _number_column(name, values.ravel()[rows], panel.ids.implementation)
 
-    ids = panel.ids[series[case_of_row]]
-    return nw.maybe_reset_index(ids.to_frame()).with_columns(**output)
+    series = np.repeat(request.series, request.options.h)[rows]
+    return nw.maybe_reset_index(panel.ids[series].to_frame()).with_columns(**output)
+
+
+def _forecast_keys(request: Request) -> dict[str, Any]:
+    """The column of stamps."""
+    panel = request.panel
+    stamps = panel.stamps(request.series, panel.columns_ahead(request.series, request.options.h))
+    return {panel.layout.time_col: panel.clock.column(stamps.ravel())}
+
+
+def _validation_keys(request: Request) -> tuple[Ints, dict[str, Any]]:
+    """Which of all the cases' steps have a row, and their stamps, cutoffs and actual values."""
+    panel = request.panel
+    h = request.options.h
+    cases = np.flatnonzero(request.spans.stop > panel.starts[request.series])
+
+    # Each case's last column seen, and then its `h` targets.
+    columns = request.spans.stop[cases, None] + np.arange(-1, h)
+    stamps = panel.stamps(request.series[cases], columns)
+    targets = columns[:, 1:]
+    kept = np.ones(targets.shape, bool) if panel.gaps is None else panel.gaps.observed(targets)
+    case_of_row, step_of_row = np.nonzero(kept)
+
+    name = panel.layout.target_col
+    output = {
+        panel.layout.time_col: panel.clock.column(stamps[:, 1:][kept]),
+        CUTOFF_COLUMN: panel.clock.column(stamps[case_of_row, 0]),
+        name: _number_column(name, panel.target[targets[kept]], panel.ids.implementation),
+    }
+    return cases[case_of_row] * h + step_of_row, output
 
 
 def _number_column(name: str, values: Floats, backend: Any) -> Any:
@@ -88,4 +96,4 @@ def _number_column(name: str, values: Floats, backend: Any) -> Any:
     column = nw.new_series(name, values, backend=backend)
     if backend.is_pandas_like():
         return column
-    return column.fill_nan(None)
+    return column.fill_nan(None) if np.isnan(values).any() else column

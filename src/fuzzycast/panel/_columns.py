@@ -12,14 +12,15 @@ _MOST_LISTED = 20  # column names in one message
 
 
 def as_frame(name: str, df: Any, columns: list[str]) -> Any:
-    """An eager narwhals frame of the columns."""
+    """An eager narwhals frame that has the columns. Others stay, since pandas would copy."""
     frame = nw.from_native(df, pass_through=True)
     if not isinstance(frame, nw.DataFrame | nw.LazyFrame):
         raise ValueError(
             f"{name} must be a pandas, polars, Arrow or Dask frame, got {type(df).__name__}"
         )
     require_columns(name, frame.collect_schema().names(), columns)
-    frame = frame.select(columns).collect() if isinstance(frame, nw.LazyFrame) else frame[columns]
+    if isinstance(frame, nw.LazyFrame):
+        frame = frame.select(columns).collect()
     if not len(frame):
         raise ValueError(f"{name} is empty")
     return frame
@@ -38,7 +39,7 @@ def require_columns(name: str, present: list[str], columns: list[str]) -> None:
 
 def numbers(column: Any) -> Floats:
     """The column's values, with NaN for what is missing. It may be the frame's own memory."""
-    if _holds_objects(column):  # such as Decimals
+    if holds_objects(column):  # such as Decimals
         return encode(subject(column.name), column.to_list(), levels=())[0]
     if not (column.dtype.is_numeric() or column.dtype == nw.Boolean):
         raise ValueError(f"column {column.name!r} must be numeric, but its type is {column.dtype}")
@@ -49,7 +50,7 @@ def numbers(column: Any) -> Floats:
 
 def may_hold_text(column: Any) -> bool:
     """Whether the column's type allows for it."""
-    return column.dtype == nw.String or is_categorical(column) or _holds_objects(column)
+    return column.dtype == nw.String or is_categorical(column) or holds_objects(column)
 
 
 def is_categorical(column: Any) -> bool:
@@ -77,7 +78,7 @@ def subject(name: str) -> str:
     return f"column {name!r}"
 
 
-def _holds_objects(column: Any) -> bool:
+def holds_objects(column: Any) -> bool:
     """narwhals guesses the type of such a pandas column from its first values."""
     return column.implementation.is_pandas_like() and column.to_native().dtype == object
 

@@ -9,6 +9,7 @@ from fuzzycast_kernels.numerics.segments import fingerprint
 
 from .._checks import Flags, Ints
 from ._clock import Clock
+from ._columns import holds_objects, without_nulls
 
 
 class Grouping(NamedTuple):
@@ -57,9 +58,10 @@ def expand(counts: Ints) -> tuple[Ints, Ints]:
 
 def _as_ordered(ids: Any, utc: Ints, order: Ints | slice) -> Grouping:
     """Take each run of equal ids as a series. `ids` and `utc` are already in `order`."""
-    later_starts = np.flatnonzero(_differs_from_next(ids)) + 1
-    offsets = np.concatenate([[0], later_starts, [len(ids)]])
+    offsets = _run_offsets(ids)
     series_ids = ids[offsets[:-1]]
+    if series_ids.null_count():
+        without_nulls(ids)
 
     read_only = utc.view()
     read_only.flags.writeable = False  # one signature for the kernel, whoever owns the memory
@@ -68,6 +70,18 @@ def _as_ordered(ids: Any, utc: Ints, order: Ints | slice) -> Grouping:
 
     is_valid = all_rising and series_ids.n_unique() == len(series_ids)
     return Grouping(order, offsets, utc, series_ids, fingerprints, is_valid)
+
+
+def _run_offsets(ids: Any) -> Ints:
+    """Python objects are slow to search for nulls, so theirs are left to be found among the runs."""
+    if not holds_objects(ids):
+        without_nulls(ids)
+    try:
+        differs = _differs_from_next(ids)
+    except TypeError:  # pandas' NA cannot be compared
+        without_nulls(ids)
+        raise
+    return np.concatenate([[0], np.flatnonzero(differs) + 1, [len(ids)]])
 
 
 def _differs_from_next(ids: Any) -> Flags:

@@ -20,7 +20,7 @@ from ..core import (
     periods_for,
 )
 from ._clock import Clock
-from ._columns import covariate_rows, levels_in, numbers, subject, without_nulls
+from ._columns import covariate_rows, levels_in, numbers, subject
 from ._grouping import Grouping, group, sort_order
 from ._options import Layout
 from ._poll import Vote, tally
@@ -56,7 +56,7 @@ def _read_keys(
         raise ValueError(f"holidays need dates, but column {layout.time_col!r} holds plain steps")
     rules = Rules(parse_frequency(layout.freq, clock.day), layout.gaps, layout.holidays)
 
-    grouping = group(without_nulls(frame[layout.id_col]), clock)
+    grouping = group(frame[layout.id_col], clock)
     all_stamps = None if whole_clock is clock else whole_clock.utc
     all_votes = None if whole is None else whole.votes
     return clock, grouping, Timetable(grouping, clock.time, rules, all_stamps, all_votes)
@@ -165,10 +165,14 @@ class Panel:
 
     def make_room(self, h: int) -> None:
         """Put `h` columns after each series, for its dates and its known covariates to go on in."""
-        room = np.repeat(self.stops, h)
-        self.buffer = np.ascontiguousarray(np.insert(self.buffer, room, np.nan, axis=1))
+        lengths = np.column_stack([self.stops - self.origins, np.full(len(self.stops), h)])
+        is_old = np.repeat(np.tile([True, False], len(self.stops)), lengths.ravel())
+        widened = np.full((len(self.buffer), len(is_old)), np.nan)
+        for row, values in zip(widened, self.buffer, strict=True):
+            row[is_old] = values
+        self.buffer = widened
         if self.gaps is not None:
-            self.gaps = self.gaps.with_room(room)
+            self.gaps = self.gaps.with_room(np.repeat(self.stops, h))
         self._room = h
 
         # These may share memory, so none is changed in place.
