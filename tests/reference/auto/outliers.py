@@ -2,31 +2,22 @@
 
 import numpy as np
 
-from ..._checks import Floats
+_NORMAL_SCALE = 1.4826
+_NO_NOISE = 1e-6
 
-_NORMAL_SCALE = 1.4826  # a normal variable's deviation, over its median absolute value
-_NO_NOISE = 1e-6  # a typical change under this share of the range means that most values repeat
-
-# These are tuned.
-_SPIKE = 7.0  # robust deviations of the changes, by which an outlier sticks out
-FEWEST_VALUES = 12  # that show what a typical change is
-_ECHO_RATIO = 3  # a spike is seasonal unless it is this many times as high as those a season away
-_PRECEDENTS = 2  # earlier outliers, without which the last value is trusted
-_MOST_OUTLIERS = 0.1  # of the values; more are a feature of the series
+_SPIKE = 7.0
+FEWEST_VALUES = 12
+_ECHO_RATIO = 3
+_PRECEDENTS = 2
+_MOST_OUTLIERS = 0.1
 
 
-def median(values: Floats) -> float:
-    """NumPy's own takes several times as long on a short series."""
-    ordered = np.sort(values)
-    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
-
-
-def typical(errors: Floats) -> float:
+def typical(errors):
     """The deviation of errors about zero, which a few large ones do not move."""
-    return _NORMAL_SCALE * median(np.abs(errors))
+    return _NORMAL_SCALE * np.median(np.abs(errors))
 
 
-def spike_limit(y: Floats) -> float:
+def spike_limit(y):
     """How far a lone value must stick out to be an outlier; infinite if none can be told."""
     if len(y) < FEWEST_VALUES:
         return np.inf
@@ -36,7 +27,7 @@ def spike_limit(y: Floats) -> float:
     return np.inf
 
 
-def mended(y: Floats, limit: float, seasons: tuple[int, ...]) -> Floats:
+def mended(y, limit, seasons):
     """The series with each outlier replaced by the mean of the values beside it.
 
     An outlier sticks out from both by `limit`, and did not also do so a season before or after.
@@ -68,7 +59,7 @@ def mended(y: Floats, limit: float, seasons: tuple[int, ...]) -> Floats:
     return np.where(is_outlier, y - (over_previous + over_next) / 2, y)
 
 
-def _spike_heights(over_previous: Floats, over_next: Floats) -> Floats:
+def _spike_heights(over_previous, over_next):
     """How far each value is above both its neighbours, or below (negative); 0 if between them."""
     direction = np.sign(over_previous)
     sticks_out = direction == np.sign(over_next)

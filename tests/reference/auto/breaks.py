@@ -1,34 +1,28 @@
-"""Breaks: abrupt changes of level, and the history as it would have been without them.
-
-After a break a series either comes back or settles at a new level. The passage until then is
-replaced by the usual season, and the values before a new level are moved to it.
-"""
+"""Abrupt changes of level, and the history as it would have been without them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import Floats
-from . import _lifetime
-from ._outliers import median, typical
-from ._preparation import allows_logs
+from . import lifetime
+from .character import allows_logs
+from .outliers import typical
 
-# These are tuned.
 _FEWEST_VALUES = 20
-_FEWEST_CYCLES = 3  # that show a season apart from a break
-_READ_VALUES = 1200  # the latest, that are searched
-_READ_CYCLES = 12  # of the longest season, if that is more
-_SUSPECT = 3.3  # robust deviations of the changes over a season, without which there is no break
-_BREAK = 5.5  # robust deviations of the steps between neighbouring means
-_DEEP = 4.5  # of those deviations, or of the latest ones if larger, that the medians must move
-_WIDTHS_BEFORE = 2  # give the level before a step, for one width after it
-_LOCAL_WIDTHS = 8  # give the usual level and the latest deviation, which needs two cycles too
-_SETTLED = 2.0  # of those deviations, within which a level has been reached
-_BETTER_PART = 0.5  # of a break: one step makes it, and a steady level strays by less
-_MOST_BREAKS = 3  # more are a feature of the series
-_LONGEST_PASSAGE = 0.35  # of the values
-_SLOPE_PARTS = 20  # without a season, the slope is read over one part in so many of the values
-_NO_NOISE = 1e-6  # of the range; the least deviation, so that rounding makes no break
+_FEWEST_CYCLES = 3
+_READ_VALUES = 1200
+_READ_CYCLES = 12
+_SUSPECT = 3.3
+_BREAK = 5.5
+_DEEP = 4.5
+_WIDTHS_BEFORE = 2
+_LOCAL_WIDTHS = 8
+_SETTLED = 2.0
+_BETTER_PART = 0.5
+_MOST_BREAKS = 3
+_LONGEST_PASSAGE = 0.35
+_SLOPE_PARTS = 20
+_NO_NOISE = 1e-6
 
 
 class Break(NamedTuple):
@@ -43,16 +37,16 @@ class Break(NamedTuple):
 class _Parts(NamedTuple):
     """A series or its logs, as the sum of a regular pattern and a level."""
 
-    pattern: Floats  # the season and the usual slope
-    level: Floats
+    pattern: np.ndarray  # the season and the usual slope
+    level: np.ndarray
     log: bool
 
-    def values(self, level: Floats | float, steps: slice) -> Floats:
+    def values(self, level, steps):
         x = self.pattern[steps] + level
         return np.exp(x) if self.log else x
 
 
-def repaired(y: Floats, seasons: tuple[int, ...]) -> tuple[Floats, list[Break]]:
+def repaired(y, seasons):
     """The series without its breaks, and those. It is `y` itself if there are none."""
     period = max((each for each in seasons if _FEWEST_CYCLES * each <= len(y)), default=1)
     if len(y) < _FEWEST_VALUES or (seasons and period == 1):
@@ -61,7 +55,7 @@ def repaired(y: Floats, seasons: tuple[int, ...]) -> tuple[Floats, list[Break]]:
     parts = _parts(y[first:], period)
     if parts is None:
         return y, []
-    shortest = _lifetime.lasting(len(y), seasons)
+    shortest = lifetime.lasting(len(y), seasons)
     longer = [each for each in seasons if each > period]
     for width in (shortest, 2 * shortest - 1):  # a smaller break needs longer to show
         breaks = _find(parts.level, width, period)
@@ -78,12 +72,12 @@ def repaired(y: Floats, seasons: tuple[int, ...]) -> tuple[Floats, list[Break]]:
     return y, [each._replace(start=first + each.start, end=first + each.end) for each in breaks]
 
 
-def _parts(y: Floats, period: int) -> _Parts | None:
+def _parts(y, period):
     """Split the series by medians, which a break does not move. None if no change is unusual."""
     log = allows_logs(y)
     x = np.log(y) if log else y
     changes = x[period:] - x[:-period]
-    growth = median(changes)
+    growth = np.median(changes)
     surprises = changes - growth
     if np.abs(surprises).max() <= _SUSPECT * typical(surprises) + _NO_NOISE * np.ptp(x):
         return None
@@ -91,7 +85,7 @@ def _parts(y: Floats, period: int) -> _Parts | None:
     times = np.arange(len(x), dtype=np.float64)
     if period == 1:  # the median of noisy single changes is no guide to the slope
         lag = len(x) // _SLOPE_PARTS + 1
-        pattern = median(x[lag:] - x[:-lag]) / lag * times
+        pattern = np.median(x[lag:] - x[:-lag]) / lag * times
         return _Parts(pattern, x - pattern, log)
     pattern = growth / period * times
     cycles = (x - pattern)[len(x) % period :].reshape(-1, period)
@@ -102,7 +96,7 @@ def _parts(y: Floats, period: int) -> _Parts | None:
     return _Parts(pattern, x - pattern, log)
 
 
-def _find(level: Floats, width: int, period: int) -> list[Break]:
+def _find(level, width, period):
     """The breaks in order of time, or none if there are too many or one is being repeated."""
     sums = np.append(0, (level - level[-1]).cumsum())
     means = (sums[width:] - sums[:-width]) / width + level[-1]  # of the values from each time on
@@ -113,7 +107,7 @@ def _find(level: Floats, width: int, period: int) -> list[Break]:
     deviation = max(typical(steps[width:]), _NO_NOISE * np.ptp(level))
     suspects = np.flatnonzero(np.abs(steps) > _BREAK * deviation)
 
-    breaks: list[Break] = []
+    breaks = []
     for _ in range(_MOST_BREAKS):
         if len(suspects) == 0:
             break
@@ -131,10 +125,10 @@ def _find(level: Floats, width: int, period: int) -> list[Break]:
     return [] if len(suspects) else breaks
 
 
-def _follow(level: Floats, means: Floats, start: int, width: int, deviation: float) -> Break | None:
+def _follow(level, means, start, width, deviation):
     """What became of a step at `start`; None if it was a spike or a slope, or has not settled."""
     before = _level_before(level, start, width)
-    depth = median(level[start : start + width]) - before
+    depth = np.median(level[start : start + width]) - before
     if abs(depth) < _DEEP * deviation:
         return None
     tolerance = _SETTLED * deviation
@@ -156,20 +150,20 @@ def _follow(level: Floats, means: Floats, start: int, width: int, deviation: flo
         is_settled = (means[worst:] - means[-1]) * np.sign(depth) <= tolerance
         end = worst + int(is_settled.argmax())
         is_believed = _BETTER_PART * (end - start) <= len(level) - end and end - start <= longest
-    after = median(level[end : end + 2 * width])
+    after = np.median(level[end : end + 2 * width])
 
     # The end of a peak that was no break itself only brings the series back to where it had been.
-    long_before = median(level[max(start - _LOCAL_WIDTHS * width, 0) : start])
+    long_before = np.median(level[max(start - _LOCAL_WIDTHS * width, 0) : start])
     if not is_believed or abs(after - long_before) < _BETTER_PART * abs(after - before):
         return None
     return Break(start, end, depth, shift=after - before)
 
 
-def _level_before(level: Floats, start: int, width: int) -> float:
-    return median(level[max(start - _WIDTHS_BEFORE * width, 0) : start])
+def _level_before(level, start, width):
+    return np.median(level[max(start - _WIDTHS_BEFORE * width, 0) : start])
 
 
-def _may_pass(depth: float, age: int, earlier: list[Break]) -> bool:
+def _may_pass(depth, age, earlier):
     """Whether the present level is like one that the series came back from, and has not outlasted it."""
     return any(
         other.shift == 0
@@ -179,10 +173,10 @@ def _may_pass(depth: float, age: int, earlier: list[Break]) -> bool:
     )
 
 
-def _recurs(found: Break, level: Floats, width: int, seasons: list[int]) -> bool:
+def _recurs(found, level, width, seasons):
     """Whether a like step lies a cycle away, in `seasons` too long to have been taken out."""
     return any(
-        (median(level[echo : echo + width]) - _level_before(level, echo, width)) / found.depth
+        (np.median(level[echo : echo + width]) - _level_before(level, echo, width)) / found.depth
         > _BETTER_PART
         for period in seasons
         for echo in (found.start - period, found.start + period)
@@ -190,7 +184,7 @@ def _recurs(found: Break, level: Floats, width: int, seasons: list[int]) -> bool
     )
 
 
-def _repair(y: Floats, first: int, parts: _Parts, found: Break, width: int, period: int) -> None:
+def _repair(y, first, parts, found, width, period):
     """Take one break out of `y`, whose values from `first` on are split into `parts`."""
     start, end, _, shift = found
     before = _level_before(parts.level, start, width)
@@ -202,7 +196,7 @@ def _repair(y: Floats, first: int, parts: _Parts, found: Break, width: int, peri
     since = slice(end, end + max(2 * width, period))
     actual = parts.values(parts.level[since], since)
     expected = parts.values(before, since)
-    added = median(actual - expected)
+    added = np.median(actual - expected)
     past = y[: first + end]
     if past.min() >= 0 and actual.sum() > 0 and expected.sum() > 0:
         factor = actual.sum() / expected.sum()

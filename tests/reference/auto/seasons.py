@@ -1,62 +1,49 @@
-"""Finding seasonal periods.
-
-A series is whitened, and a period is judged by the evidence for a mean at each of its phases.
-The thresholds below are heuristics, unless a comment gives their source.
-"""
-
-from collections.abc import Iterable
+"""The tests for a seasonal period, by NumPy's transforms."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Floats, Ints
-
-_MAX_SAMPLES = 20_000  # only the latest values are read
-_CYCLES_READ = 4  # of a period that the calendar suggests, if that is more
+_MAX_SAMPLES = 20_000
+_CYCLES_READ = 4
 _MIN_SAMPLES = 8
 _MAX_SEASONS = 2
-_SHORTLIST = 6  # how many periods, besides their divisors, are judged in full
-_DECIMALS = 6  # scores are rounded to this, so that rounding errors do not break ties
+_SHORTLIST = 6
+_DECIMALS = 6
 
-# Whitening.
-_NOTHING_BUT_TREND = 1e-9  # a deviation under this share of the values' size
-_NOTHING_BUT_SEASONS = 1e-6  # a deviation under this share of what the trend left
-_DAMPING = 1e-12  # keeps the autocorrelation defined where seasons explain everything
-_CLIP = 4  # in deviations, so that no outlier passes for a season
+_NOTHING_BUT_TREND = 1e-9
+_NOTHING_BUT_SEASONS = 1e-6
+_DAMPING = 1e-12
+_CLIP = 4
 
-# Evidence, in units of twice a log-likelihood.
-_LEAST_VARIANCE = 1e-9  # keeps the evidence for an exact fit finite
-_SEARCH_PRICE = 2.0  # of each new mean, as in Akaike's criterion
-_SEARCH_EVIDENCE = 6  # is needed, plus 2 log n for having searched about n periods
-_CALENDAR_PRICE = 1.2  # the same two for a period that the calendar suggests
+_LEAST_VARIANCE = 1e-9
+_SEARCH_PRICE = 2.0
+_SEARCH_EVIDENCE = 6
+_CALENDAR_PRICE = 1.2
 _CALENDAR_EVIDENCE = 1
 
-# A pattern repeats a shorter one if it is long, and a high harmonic holds much of its power.
 _LONG_PERIOD = 24
 _HIGH_HARMONIC = 3
 _MUCH_POWER = 0.3
 
 _CYCLES_TO_JUDGE_DRIFT = 20
-_DRIFT_PARTS = 4  # the series is cut into this many, whose patterns must all agree
-_LEAK_DIVISOR = 10  # a season leaks a tenth of its period to each side of its multiples
-_LEAST_INNER_CYCLES = 5  # of a season within a season, as the days of a working week
+_DRIFT_PARTS = 4
+_LEAK_DIVISOR = 10
+_LEAST_INNER_CYCLES = 5
 
 
-def _remainder(x: Floats, period: int) -> Floats:
+def _remainder(x, period):
     """The series less the mean of each phase."""
     phases = np.arange(len(x)) % period
     means = np.bincount(phases, weights=x) / np.bincount(phases)
     return x - means[phases]
 
 
-def _without_seasons(x: Floats, periods: list[int]) -> Floats:
+def _without_seasons(x, periods):
     for period in periods:
         x = _remainder(x, period)
     return x
 
 
-def _without_trend(x: Floats) -> Floats:
+def _without_trend(x):
     """The series less its least-squares line."""
     time = np.arange(len(x)) - (len(x) - 1) / 2
     centred = x - x.mean()
@@ -64,7 +51,7 @@ def _without_trend(x: Floats) -> Floats:
     return centred - time * slope
 
 
-def _without_autocorrelation(x: Floats, found: list[int]) -> Floats:
+def _without_autocorrelation(x, found):
     """The series, one value shorter, less any positive autocorrelation that seasons leave."""
     rest = _without_seasons(x, found)
     correlation = float((rest[1:] @ rest[:-1]) / (rest @ rest + _DAMPING * (x @ x)))
@@ -72,7 +59,7 @@ def _without_autocorrelation(x: Floats, found: list[int]) -> Floats:
     return innovations - innovations.mean()
 
 
-def _whitened(y: Floats, found: list[int]) -> Floats:
+def _whitened(y, found):
     """The series less its trend, seasons and first autocorrelation, standardised and clipped.
 
     It is all zeros where nothing is left. A positive series is taken in logs.
@@ -96,7 +83,7 @@ def _whitened(y: Floats, found: list[int]) -> Floats:
     return (x - x.mean()) / deviation
 
 
-def _evidence(x: Floats, period: int, found: list[int], price: float) -> float:
+def _evidence(x, period, found, price):
     """Twice the log-likelihood that seasonal means add, less `price` for each new one."""
     rest = _remainder(x, period)
     floor = _LEAST_VARIANCE * len(x)
@@ -107,7 +94,7 @@ def _evidence(x: Floats, period: int, found: list[int], price: float) -> float:
     return (len(x) - period) * log_ratio - price * new_means
 
 
-def _rough_gains(x: Floats, periods: Ints) -> Floats:
+def _rough_gains(x, periods):
     """How much each period's means would explain, from the autocovariances at its multiples."""
     size = len(x)
     power = np.abs(np.fft.rfft(x, 2 * size)) ** 2  # padded, so that lags do not wrap around
@@ -124,7 +111,7 @@ def _rough_gains(x: Floats, periods: Ints) -> Floats:
     return periods * (2 * sums / size - 0.5)
 
 
-def _shortlist(x: Floats) -> list[int]:
+def _shortlist(x):
     """The periods with the greatest rough gains, and their divisors, in rising order."""
     periods = np.arange(2, (len(x) + 1) // 2)
     gains = _rough_gains(x, periods).round(_DECIMALS)
@@ -134,7 +121,7 @@ def _shortlist(x: Floats) -> list[int]:
     return periods[divides_one].tolist()
 
 
-def _is_leak(period: int, found: list[int]) -> bool:
+def _is_leak(period, found):
     """Whether a period lies just beside a multiple of a season, which leaks if its size varies."""
     for season in found:
         distance = min(period % season, -period % season)
@@ -143,7 +130,7 @@ def _is_leak(period: int, found: list[int]) -> bool:
     return False
 
 
-def _repeats_something_shorter(x: Floats, period: int) -> bool:
+def _repeats_something_shorter(x, period):
     """Whether the period's pattern is a few cycles of a shorter wave."""
     if period <= _LONG_PERIOD:
         return False
@@ -157,7 +144,7 @@ def _repeats_something_shorter(x: Floats, period: int) -> bool:
     return bool(peak_power > _MUCH_POWER * power.sum())
 
 
-def _keeps_its_phase(x: Floats, period: int) -> bool:
+def _keeps_its_phase(x, period):
     """Whether all parts of the series agree on the pattern. A short series is trusted."""
     cycles = len(x) // period
     if cycles < _CYCLES_TO_JUDGE_DRIFT:
@@ -169,14 +156,14 @@ def _keeps_its_phase(x: Floats, period: int) -> bool:
     return bool((patterns @ patterns.T > 0).all())
 
 
-def _is_season(x: Floats, period: int, found: list[int]) -> bool:
+def _is_season(x, period, found):
     """Whether a period with enough evidence is a season, rather than a wave that happens to fit."""
     if found and period % found[0] == 0:
         return True
     return not _repeats_something_shorter(x, period) and _keeps_its_phase(x, period)
 
 
-def _strongest_season(x: Floats, scores: dict[int, float], found: list[int]) -> int | None:
+def _strongest_season(x, scores, found):
     """The season with the highest of the `scores`, if any has enough. Ties go to the shortest."""
     enough = _SEARCH_EVIDENCE + 2 * np.log(len(x))
     ranked = sorted(scores, key=lambda period: -round(scores[period], _DECIMALS))
@@ -186,7 +173,7 @@ def _strongest_season(x: Floats, scores: dict[int, float], found: list[int]) -> 
     return None
 
 
-def _inner_or_whole(x: Floats, scores: dict[int, float], whole: int) -> int:
+def _inner_or_whole(x, scores, whole):
     """The best season within `whole` if it explains over half as much, or else `whole`.
 
     A week also explains the day, which comes first if it does most of the work.
@@ -204,7 +191,7 @@ def _inner_or_whole(x: Floats, scores: dict[int, float], whole: int) -> int:
     return whole
 
 
-def _next_season(y: Floats, found: list[int]) -> int | None:
+def _next_season(y, found):
     """The season that shows most once those `found` are taken out, if there is one."""
     x = _whitened(y, found)
     if not x.any():
@@ -217,7 +204,7 @@ def _next_season(y: Floats, found: list[int]) -> int | None:
     return _inner_or_whole(x, scores, season)
 
 
-def _shows_in_means(y: Floats, period: int, inner: int) -> bool:
+def _shows_in_means(y, period, inner):
     """Whether the means of an `inner` season's cycles repeat, as those of days do in a week.
 
     Whitening hides a change of level that lasts for hundreds of steps.
@@ -229,12 +216,12 @@ def _shows_in_means(y: Floats, period: int, inner: int) -> bool:
     return _evidence(_whitened(means, []), period // inner, [], _SEARCH_PRICE) > _SEARCH_EVIDENCE
 
 
-def seasons_among(y: Floats, candidates: Iterable[int]) -> tuple[int, ...]:
+def seasons_among(y, candidates):
     """The candidates that show even weakly: a calendar already makes them likely."""
     candidates = sorted(candidates)
     y = y[-max(_MAX_SAMPLES, _CYCLES_READ * max(candidates, default=0)) :]
     longest = (len(y) - 1) * 2 // 3  # the whitened series must hold a cycle and a half
-    found: list[int] = []
+    found = []
     for period in candidates:
         if not 2 <= period <= longest:
             continue
@@ -245,15 +232,15 @@ def seasons_among(y: Floats, candidates: Iterable[int]) -> tuple[int, ...]:
     return tuple(found)
 
 
-def find_seasons(y: ArrayLike) -> tuple[int, ...]:
+def find_seasons(y):
     """The seasonal periods of `y`, shortest first: none, one or two. Each needs over two cycles.
 
     A period is taken if means for its phases explain more of the whitened series than chance would.
     """
-    y = _checks.series("y", y)[-_MAX_SAMPLES:]
+    y = y[-_MAX_SAMPLES:]
     if len(y) < _MIN_SAMPLES:
         return ()
-    found: list[int] = []
+    found = []
     while len(found) < _MAX_SEASONS:
         season = _next_season(y, found)
         if season is None or season in found:

@@ -5,41 +5,39 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..._checks import Flags, Floats, Ints
-from . import _lifetime, _outliers
+from . import lifetime, outliers
 
-# These are tuned.
-_CALM_SHARE = 0.35  # the quantile of the changes that is an ordinary one; each order spoils two
-_SPIKE = 14  # ordinary changes, by which an order sticks out
-_REACH = 5  # values on each side, whose median is the usual demand
-_LEAST_RATIO = 2  # of a step with an order to the usual demand
-_FEWEST = 3  # orders, which must also make up _LEAST_SHARE of the steps unless they are _MANY
+_CALM_SHARE = 0.35
+_SPIKE = 14
+_REACH = 5
+_LEAST_RATIO = 2
+_FEWEST = 3
 _LEAST_SHARE = 0.035
 _MANY = 7
-_MOST_ECHOES = 0.5  # of the orders follow another by a step or a season, if they come by chance
-_APART = 2  # times the _HIGH quantile of what other steps add, that a typical order must add
+_MOST_ECHOES = 0.5
+_APART = 2
 _HIGH = 0.99
-_RECENT = 100  # orders, that give the rate and the sizes
+_RECENT = 100
 
 
 class Orders(NamedTuple):
     """What bulk orders add to a step of business."""
 
     chance: float
-    sizes: Floats  # in rising order
-    is_open: Flags  # at each phase of the shortest season
+    sizes: np.ndarray  # in rising order
+    is_open: np.ndarray  # at each phase of the shortest season
 
     @property
-    def mean(self) -> float:
+    def mean(self):
         return self.chance * float(self.sizes.mean())
 
-    def may_come(self, positions: Ints) -> Flags:
+    def may_come(self, positions):
         return self.is_open[positions % len(self.is_open)]
 
 
-def split(y: Floats, seasons: tuple[int, ...]) -> tuple[Floats, Orders | None]:
+def split(y, seasons):
     """The usual demand and the bulk orders; `y` itself and None if it has no such orders."""
-    if len(y) < _outliers.FEWEST_VALUES or y.min() < 0:
+    if len(y) < outliers.FEWEST_VALUES or y.min() < 0:
         return y, None
     if np.count_nonzero(y[1:] > _LEAST_RATIO * y[:-1]) < _FEWEST:
         return y, None
@@ -56,7 +54,7 @@ def split(y: Floats, seasons: tuple[int, ...]) -> tuple[Floats, Orders | None]:
     times = np.flatnonzero(is_order)
     first = times[-_RECENT - 1] + 1 if len(times) > _RECENT else 0
     sizes = np.sort((y - usual)[times[-_RECENT:]])
-    if _outliers.median(sizes) < _APART * np.quantile((y - usual)[~is_order], _HIGH):
+    if np.median(sizes) < _APART * np.quantile((y - usual)[~is_order], _HIGH):
         return y, None  # they are only the highest of its ordinary peaks
     period = min(seasons, default=1)
     phases = np.arange(len(y)) % period
@@ -65,7 +63,7 @@ def split(y: Floats, seasons: tuple[int, ...]) -> tuple[Floats, Orders | None]:
     return np.where(is_order, usual, y), Orders(float(chance), sizes, is_open)
 
 
-def _ordinary_change(y: Floats) -> float:
+def _ordinary_change(y):
     """Small counts often repeat, and then it is their unit: the least change or value above zero."""
     changes = np.sort(np.abs(np.diff(y)))
     if calm := changes[int(_CALM_SHARE * len(y))]:
@@ -73,7 +71,7 @@ def _ordinary_change(y: Floats) -> float:
     return float(min(changes[changes > 0][0], y[y > 0].min()))
 
 
-def _recur_by_chance(is_order: Flags, seasons: tuple[int, ...]) -> bool:
+def _recur_by_chance(is_order, seasons):
     """Whether the spikes are frequent and still come, but neither in spells nor with a season."""
     count = np.count_nonzero(is_order)
     if count < min(max(_FEWEST, _LEAST_SHARE * len(is_order)), _MANY):
@@ -81,4 +79,4 @@ def _recur_by_chance(is_order: Flags, seasons: tuple[int, ...]) -> bool:
     for lag in (1, *seasons):
         if np.count_nonzero(is_order[lag:] & is_order[:-lag]) >= _MOST_ECHOES * count:
             return False
-    return not _lifetime.idle_at_end(is_order.astype(np.float64))
+    return not lifetime.idle_at_end(is_order.astype(np.float64))
