@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.core.typing import signature
 
-from .lowering import Emitter
+from .lowering import VECTOR_BYTES, Emitter
 
 _NUMBERS = (types.int64, types.float64)
 _TOO_MANY_BYTES = 2**62  # for any allocator, yet its header can be added without overflow
@@ -136,8 +136,7 @@ def _emit_empty(context: Any, builder: Any, sig: Any, values: Any) -> Any:
         impossible = builder.or_(impossible, builder.or_(overflows, negative))
     size = builder.select(impossible, size.type(_TOO_MANY_BYTES), size)
 
-    alignment = context.get_preferred_array_alignment(kind.dtype)
-    meminfo = context.nrt.meminfo_alloc_aligned(builder, size, alignment)
+    meminfo = context.nrt.meminfo_alloc_aligned(builder, size, VECTOR_BYTES)  # a whole cache line
     data = builder.bitcast(context.nrt.meminfo_data(builder, meminfo), element.as_pointer())
     fields = {"meminfo": meminfo, "data": data, "itemsize": itemsize}
     return array_of(context, builder, kind, shape=shape, strides=strides, **fields)

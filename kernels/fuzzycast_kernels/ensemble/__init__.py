@@ -3,7 +3,7 @@
 runs        what to forecast, and by which members
 table       the columns and codes of a table of members
 views       the transformed series that members model
-analogues   members that regress on the nearest windows
+analogues   members that fit a `regression` to the nearest windows, which `likeness` finds
 smoothing   members that smooth exponentially
 pool        running a whole table
 orbits      members that follow a nonlinear law, a step at a time

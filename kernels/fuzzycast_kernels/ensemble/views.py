@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler import Floats, inner, kernel
-from ..compiler.simd import padded
+from ..compiler.simd import LANES, head, load, padded, store
 from ..numerics.columns import NOISE, moments
+from ..numerics.summaries import copy, differences, limits
+from ..selection.search import STRIDE
+from ..traits.character import take_logs
 from .table import DIFFERENCES, INDICES, PLAIN
 
 _FORGETTING = 0.8  # the weight of a cycle against the next, in the indices
@@ -23,69 +26,83 @@ _SQUARED_WEIGHTS = 2
 _PHASE_ROWS = 3
 
 
-class View(NamedTuple):
-    """A series as members see it. `z` and `base` have one row, with room for forecasts."""
+# The rows of `View.bases`, by whether a member models logs.
+_VALUES = 0
+_LOGS = 1
 
-    z: Floats  # the transformed series
-    base: Floats  # the series or its logs, with the season still in
+
+class View(NamedTuple):
+    """A series as members see it. The rows of `z` and `bases` have room for forecasts."""
+
+    z: Floats  # the transformed series, in its one row
+    bases: Floats  # the series and its logs, with the season still in
     phases: Floats  # a column for each phase of the season
+    length: int  # of the series
+    low: float
+    high: float
 
 
 @kernel
-def new_view(length: int, h: int, period: int) -> View:
-    """Room for `length` values, `h` forecasts, and seasons no longer than `period`."""
-    return View(
-        z=np.zeros((1, padded(length + h))),
-        base=np.zeros((1, length + h)),
-        phases=np.zeros((_PHASE_ROWS, period)),
-    )
+def new_view(y: Floats, h: int, period: int) -> View:
+    """Room for `h` forecasts, and for seasons no longer than `period`. Positive values get logs."""
+    rows = np.empty((3, padded(len(y) + h + STRIDE)))
+    for row in range(len(rows)):
+        for t in range(len(y), rows.shape[1]):
+            rows[row, t] = 0.0
+    bases = rows[1:]
+    low, high = limits(y)
+    copy(y, bases[_VALUES])
+    if low > 0:
+        take_logs(y, True, bases[_LOGS])
+    return View(rows[:1], bases, np.empty((_PHASE_ROWS, period + LANES)), len(y), low, high)
 
 
 @inner
-def _sum_gaps(view: View, length: int, period: int) -> float:
+def _sum_gaps(x: Floats, period: int, phases: Floats) -> float:
     """Sum the gaps from a centred moving average by phase, giving recent ones more weight.
 
     Returns the weighted sum of all their squares.
     """
-    x = view.base
-    gaps = view.z  # free until `transform` fills it
-    phases = view.phases
+    length = len(x)
     for phase in range(period):
         for row in range(_PHASE_ROWS):
             phases[row, phase] = 0.0
 
     half = period // 2
-    level = x[0, length - 1]  # taken out first, so that the moving sum loses no digits
+    level = x[length - 1]  # taken out first, so that the moving sum loses no digits
     moving_sum = 0.0
     for t in range(length - 2 * half, length):
-        moving_sum += x[0, t] - level
+        moving_sum += x[t] - level
 
     fading = _FORGETTING ** (1.0 / period)
     weight = 1.0
     squares = 0.0
     oldest = max(half, length - half - _CYCLES * period)
+    overlap = (
+        0.5 if period % 2 == 0 else 0.0
+    )  # the two ends have the same phase, so each counts half
+    share = 1 / period
+    phase = (length - half) % period  # counted, because a remainder for each value is slow
     for t in range(length - half - 1, oldest - 1, -1):
-        moving_sum += x[0, t - half] - level
-        excess = 0.0
-        if period % 2 == 0:  # the two ends have the same phase, so each counts half
-            excess = (x[0, t - half] + x[0, t + half]) / 2 - level
-        gaps[0, t] = x[0, t] - level - (moving_sum - excess) / period
-        moving_sum -= x[0, t + half] - level
+        entering = x[t - half] - level
+        leaving = x[t + half] - level
+        average = (moving_sum + entering - overlap * (entering + leaving)) * share
+        moving_sum += entering - leaving
+        gap = x[t] - level - average
 
-        phase = t % period
-        phases[_INDEX, phase] += weight * gaps[0, t]
+        phase = phase - 1 if phase else period - 1
+        phases[_INDEX, phase] += weight * gap
         phases[_WEIGHTS, phase] += weight
         phases[_SQUARED_WEIGHTS, phase] += weight * weight
-        squares += weight * gaps[0, t] * gaps[0, t]
+        squares += weight * gap * gap
         weight *= fading
     return squares
 
 
 @inner
-def _set_indices(view: View, length: int, period: int) -> None:
+def _set_indices(x: Floats, period: int, phases: Floats) -> None:
     """Set each phase's index to its mean gap, shrunk by the share of their variance that is noise."""
-    phases = view.phases
-    squares = _sum_gaps(view, length, period)
+    squares = _sum_gaps(x, period, phases)
     mean = 0.0
     freedom = 0.0  # the weighted counterpart of the degrees of freedom
     dilution = 0.0  # the variance of a phase's mean, over that of a single gap
@@ -122,32 +139,37 @@ def usable(treatment: int, period: int, length: int) -> int:
     return PLAIN
 
 
+@inner
+def _subtract_indices(x: Floats, length: int, period: int, phases: Floats, z: Floats) -> None:
+    for phase in range(period, period + LANES):  # so that a vector may start at any phase
+        phases[_INDEX, phase] = phases[_INDEX, phase - period]
+    phase = 0
+    stride = LANES % period
+    for t in range(0, length, LANES):
+        store(load(x, t) - load(phases, _INDEX, phase), z, t)
+        phase += stride
+        if phase >= period:
+            phase -= period
+
+
 @kernel
-def transform(
-    y: Floats, log: bool, treatment: int, period: int, view: View
-) -> tuple[int, float, float]:
-    """Fill the view; return the length of z, and the shift and the scale that undo it."""
-    x = view.base
-    size = 1.0 if log else 0.0  # a log near zero still carries the rounding error of a value near 1
-    for t in range(len(y)):
-        x[0, t] = math.log(y[t]) if log else y[t]
-        size = max(size, abs(x[0, t]))
+def transform(log: bool, treatment: int, period: int, view: View) -> tuple[int, float, float]:
+    """Fill `view.z`; return its length, and the shift and the scale that undo it."""
+    length = view.length
+    x = view.bases[_LOGS if log else _VALUES]
+    size = max(-view.low, view.high)
+    if log:  # one near zero still carries the rounding error of a value near 1
+        size = max(-math.log(view.low), math.log(view.high), 1.0)
 
     z = view.z
-    length = len(y)
     if treatment == INDICES:
-        _set_indices(view, length, period)
-        phase = 0  # counted, because a remainder for each value is slow
-        for t in range(length):
-            z[0, t] = x[0, t] - view.phases[_INDEX, phase]
-            phase = phase + 1 if phase + 1 < period else 0
+        _set_indices(x[:length], period, view.phases)
+        _subtract_indices(x, length, period, view.phases, z[0])
     elif treatment == DIFFERENCES:
+        differences(x[:length], period, z[0])
         length -= period
-        for t in range(length):
-            z[0, t] = x[0, t + period] - x[0, t]
     else:
-        for t in range(length):
-            z[0, t] = x[0, t]
+        copy(x[:length], z[0])
 
     shift, scale = moments(z, 0, 0, length)
     if treatment == DIFFERENCES:  # zero means no change, and members shrink toward it
@@ -158,8 +180,8 @@ def transform(
     else:
         scale = 0.0
         factor = 0.0
-    for t in range(length):
-        z[0, t] = (z[0, t] - shift) * factor
+    for t in range(0, length, LANES):
+        store(head((load(z, 0, t) - shift) * factor, length - t, 0.0), z, 0, t)
     return length, shift, scale
 
 
@@ -169,11 +191,12 @@ def restore(value: float, t: int, log: bool, treatment: int, period: int, view: 
 
     Call it in order of time, because differences build on earlier forecasts.
     """
+    row = _LOGS if log else _VALUES
     if treatment == INDICES:
         value += view.phases[_INDEX, t % period]
     elif treatment == DIFFERENCES:
-        value += view.base[0, t - period]
-    view.base[0, t] = value
+        value += view.bases[row, t - period]
+    view.bases[row, t] = value
     if log:
         return math.exp(min(value, _LARGEST_LOG))
     return value

@@ -134,7 +134,7 @@ def _list_share(
     keys: Ints,
 ) -> None:
     """Write `each` of the least keys of every stretch in a share, or all that it has."""
-    scales = find_scales(extremes, _ENDS * _stretches(count), noise)
+    scales = find_scales(extremes, 0, _ENDS * _stretches(count), noise)
     own = new_search(0, 0, min(count, STRETCH), each)
     search = _sharing(own, own.units, squares)
     begin, end = _share(part, parts, count)
@@ -150,7 +150,7 @@ def _list_share(
 @kernel
 def _keep_nearest(keys: Ints, count: int, newest: int, neighbors: int) -> None:
     """Let Python call `keep_nearest`."""
-    keep_nearest(keys, count, newest, neighbors)
+    keep_nearest(keys, count, newest, 0, neighbors)
 
 
 @Parallel
@@ -158,7 +158,7 @@ def _blend_share(
     part: int, parts: int, squares: Floats, extremes: Floats, count: int, noise: float
 ) -> None:
     """Overwrite a share of the levels' squares with the hybrid distances."""
-    scales = find_scales(extremes, _ENDS * _stretches(count), noise)
+    scales = find_scales(extremes, 0, _ENDS * _stretches(count), noise)
     begin, end = _share(part, parts, count)
     for i in range(begin * STRETCH, min(end * STRETCH, count), LANES):
         distance = blend(load(squares, LEVEL, i), load(squares, TREND, i), scales)

@@ -83,9 +83,9 @@ def find_extremes(squares: Floats, first: int, last: int) -> tuple[float, float,
 
 
 @inner
-def find_scales(squares: Floats, count: int, noise: float) -> Scales:
-    """The scales of the first `count` columns of `squares`."""
-    least_level, most_level, least_trend, most_trend = find_extremes(squares, 0, count)
+def find_scales(squares: Floats, first: int, last: int, noise: float) -> Scales:
+    """The scales of the columns first..last-1 of `squares`."""
+    least_level, most_level, least_trend, most_trend = find_extremes(squares, first, last)
     level_low, level_factor = _low_and_factor(least_level, most_level, noise)
     trend_low, trend_factor = _low_and_factor(least_trend, most_trend, noise)
     return Scales(level_low, level_factor, trend_low, trend_factor)
@@ -166,9 +166,12 @@ def list_keys(
 
 
 @inner
-def keep_nearest(keys: Ints, count: int, newest: int, neighbors: int) -> None:
-    """Leave in `keys[:neighbors]` the windows that have the least of `count` keys, in order."""
-    sort_ranks(keys, count, 0, neighbors)
+def keep_nearest(keys: Ints, count: int, newest: int, unordered: int, neighbors: int) -> None:
+    """Leave in `keys[:neighbors]` the windows that have the least of `count` keys.
+
+    They are in order, except among the first `unordered`.
+    """
+    sort_ranks(keys, count, max(unordered - 1, 0), neighbors)
     for i in range(neighbors):
         keys[i] = newest - (keys[i] & _AGE_MASK)
 
@@ -176,10 +179,10 @@ def keep_nearest(keys: Ints, count: int, newest: int, neighbors: int) -> None:
 @inner
 def rank(search: Search, count: int, neighbors: int, noise: float) -> None:
     """Leave in `search.keys[:neighbors]` the nearest of the first `count` windows, in order."""
-    scales = find_scales(search.squares, count, noise)
+    scales = find_scales(search.squares, 0, count, noise)
     newest = count - 1
     kept = list_keys(search, 0, count, newest, neighbors, scales)
-    keep_nearest(search.keys, kept, newest, neighbors)
+    keep_nearest(search.keys, kept, newest, 0, neighbors)
 
 
 @inner

@@ -3,7 +3,17 @@
 import math
 
 from ..compiler import Floats, Ints, inner, kernel
-from ..numerics.summaries import center, differences, lagged_products, limits, mean_of, range_of
+from ..compiler.simd import LANES, load, store
+from ..numerics.exponential import logarithm
+from ..numerics.summaries import (
+    center,
+    copy,
+    differences,
+    lagged_products,
+    limits,
+    mean_of,
+    range_of,
+)
 from .batch import TINY
 
 INTERMITTENT = 0
@@ -46,9 +56,17 @@ def allows_logs(y: Floats) -> bool:
 
 @inner
 def take_logs(y: Floats, log: bool, out: Floats) -> None:
-    """Write the logs to the start of `out` or, unless `log`, the values."""
-    for t in range(len(y)):
-        out[t] = math.log(y[t]) if log else y[t]
+    """Write the logs to the start of another array or, unless `log`, the values."""
+    if not log:
+        copy(y, out)
+        return
+    if len(y) < LANES:
+        for t in range(len(y)):
+            out[t] = math.log(y[t])
+        return
+    for t in range(0, len(y), LANES):
+        first = min(t, len(y) - LANES)  # the last vector overlaps the one before
+        store(logarithm(load(y, first)), out, first)
 
 
 @kernel

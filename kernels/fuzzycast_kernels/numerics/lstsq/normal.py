@@ -16,9 +16,10 @@ def add_products(summary: Floats, unknowns: int, block: Floats, count: int) -> N
     """Add a block, zero from `count` to the next whole vector, to the normal equations.
 
     The upper triangle is filled tile by tile: rows i and i + 1 against columns j to j + 3.
+    The wider side is the one that stays in L1. A few cells under the diagonal are written too.
     """
-    for i in range(0, unknowns, TILE_HEIGHT):
-        for j in range(i, unknowns + 1, TILE_WIDTH):
+    for j in range(0, unknowns + 1, TILE_WIDTH):
+        for i in range(0, min(j + TILE_WIDTH, unknowns), TILE_HEIGHT):
             top0 = splat(0.0)
             top1 = splat(0.0)
             top2 = splat(0.0)

@@ -1,5 +1,7 @@
 """Running members on a batch of series."""
 
+import functools
+
 import numpy as np
 
 from fuzzycast_kernels.compiler import Parallel, threads
@@ -15,7 +17,18 @@ _COST_OF_A_STEP = 50
 _COST_OF_A_VALUE = 10
 _COST_OF_RULES = 2000  # at each search along an orbit
 _COST_OF_A_STATE = 2  # likewise, for each value of the series
+_LARGE_BLOCK = 4_000_000  # bytes: twice the workspace for the longest series that members see
+_MOST_SHARES = 4  # of one run's members, that threads may take
 _BRIEF_JOB = 300_000_000  # up to this cost on each thread, a job ends too soon to be worth pacing
+
+
+@functools.cache
+def _keep_workspaces() -> None:
+    """Spare each run from having its memory mapped anew, which can double its time.
+
+    glibc returns freed memory to the system, until it has seen a larger block come and go.
+    """
+    np.empty(_LARGE_BLOCK, np.uint8)
 
 
 def new_forecasts(runs: Runs, members: int) -> Floats:
@@ -24,6 +37,7 @@ def new_forecasts(runs: Runs, members: int) -> Floats:
 
 def run_members(batch: Batch, tables: Tables, runs: Runs, out: Floats) -> None:
     """Write the forecasts of one-rule members."""
+    _keep_workspaces()
     costs = runs.steps * _COST_OF_A_STEP + runs.origins * _COST_OF_A_VALUE
     _run(pool.forecast, int(costs @ tables.counts[runs.series]), batch, tables, runs, out)
 
@@ -37,7 +51,7 @@ def run_orbits(batch: Batch, tables: Tables, runs: Runs, out: Floats) -> None:
 
 def _run(job: Parallel, cost: int, batch: Batch, tables: Tables, runs: Runs, out: Floats) -> None:
     if cost <= _BRIEF_JOB or cost / threads.count <= _BRIEF_JOB:
-        job(cost, len(out), batch, tables, runs, out)
+        job(cost, len(out) * _MOST_SHARES, batch, tables, runs, out)
         return
     for part in paced(len(out)):
         some = Runs(*(column[part] for column in runs))

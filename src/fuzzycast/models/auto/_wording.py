@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzycast_kernels.ensemble import analogues, orbits, table, views
-from fuzzycast_kernels.numerics.filling import OBSERVED
 
 from ... import ops
 from ..._checks import Floats
@@ -122,21 +121,21 @@ def _subject(view: View, target: str) -> str:
 
 def _analogue(row: Floats, view: View, y: Floats, status: NDArray[np.int8], h: int) -> _Description:
     """Run an analogue again, to find the coefficients behind its neighbours' weights."""
-    series = views.new_view(len(y), h, view.period)
-    length, _shift, _scale = views.transform(y, view.log, view.treatment, view.period, series)
+    series = views.new_view(y, h, view.period)
+    length, _shift, _scale = views.transform(view.log, view.treatment, view.period, series)
     status = status[len(y) - length :]  # differences lack the first values
-    work, ridge = analogues.forecast(series.z, length, status, row[None], h, np.empty((1, h)))
+    starts, work, ridge = analogues.workings(series.z, length, status, row, h)
 
-    # A short series cuts both of these, so the workspace knows them better than the row does.
-    window = len(work.search.query)
-    neighbors = len(work.levels) - 1
-    if eligible := np.count_nonzero(status[window:] == OBSERVED):
-        neighbors = min(neighbors, int(eligible))
-
-    starts = work.search.keys[:neighbors]
-    targets = series.z[0, starts + window + h - 1] - work.levels[:neighbors]
+    # A short series cuts both of these, so the regression knows them better than the row does.
+    window = work.window
+    neighbors = work.count
+    (z,) = series.z
+    levels = work.levels[:neighbors]
+    windows = z[starts[:, None] + np.arange(window)] - levels[:, None]
+    windows -= row[table.INTERCEPT] * windows.mean(axis=0)
+    targets = z[starts + window + h - 1] - levels
     targets -= row[table.INTERCEPT] * targets.mean()
-    slopes = ops.least_squares(work.windows[:neighbors, :window], targets, ridge, "svd")
+    slopes = ops.least_squares(windows, targets, ridge, "svd")
     terms = _largest_terms(slopes[::-1])
 
     lost_to_differences = len(y) - length
