@@ -12,14 +12,15 @@ import numpy as np
 from ..compiler import Floats, inner, kernel
 from ..compiler.simd import LANES, Vector, load, maximum, splat, store
 from ..numerics.filling import OBSERVED
+from ..numerics.summaries import differences
 from ..selection.ranking import find_scales, keep_nearest, list_keys
 from ..selection.search import LEVEL, STRIDE, TREND, Search, new_search
 
 _DISTANCE_NOISE = 1e-9  # of a standardised series; smaller differences are rounding errors
-_SHARE = 0.5  # of each gap that is summed: a product moves the addition to the idler multipliers
 
 _GAPS = 0  # the rows of `Likeness.sums`
 _SQUARES = 1
+_RISES = 2  # from each value of the view to the next
 
 
 class Likeness(NamedTuple):
@@ -44,7 +45,7 @@ class _Sums(NamedTuple):
 def new_likeness(length: int, neighbors: int, has_estimates: bool) -> Likeness:
     return Likeness(
         new_search(1, 1, length, neighbors),
-        np.empty((2, length + STRIDE)),
+        np.empty((3, length + STRIDE)),
         np.empty(length if has_estimates else 0, np.int64),
     )
 
@@ -63,11 +64,11 @@ def _resume(z: Floats, end: int, last: int, done: int, work: Likeness) -> _Sums:
 
 
 @inner
-def _add_lag(sums: _Sums, values: Vector, query_rise: float) -> _Sums:
-    gap = values - sums.newest - query_rise
-    change = gap - sums.gap
-    gaps = sums.gaps + gap * _SHARE
-    return _Sums(sums.newest, gap, gaps, sums.squares + gap * gap, sums.trend + change * change)
+def _add_lag(sums: _Sums, rises: Vector, query_rise: float) -> _Sums:
+    change = query_rise - rises
+    gap = sums.gap + change
+    squares = sums.squares + gap * gap
+    return _Sums(sums.newest, gap, sums.gaps + gap, squares, sums.trend + change * change)
 
 
 @inner
@@ -76,12 +77,11 @@ def _record(sums: _Sums, end: int, query: float, window: int, center: bool, work
     store(sums.gaps, work.sums, _GAPS, end)
     store(sums.squares, work.sums, _SQUARES, end)
     store(sums.trend, work.search.squares, TREND, end)
-    gaps = sums.gaps * (1 / _SHARE)
     if center:
-        level = sums.squares - gaps * gaps * (1 / window)
+        level = sums.squares - sums.gaps * sums.gaps * (1 / window)
     else:
         offset = sums.newest - query
-        level = sums.squares + offset * (2.0 * gaps + offset * float(window))
+        level = sums.squares + offset * (2.0 * sums.gaps + offset * float(window))
     store(maximum(level, 0.0), work.search.squares, LEVEL, end)
 
 
@@ -90,17 +90,20 @@ def _measure(z: Floats, length: int, done: int, window: int, center: bool, work:
     """Four vectors of windows, a to d, go side by side, so that no sum waits for the one before."""
     last = length - 1
     query = z[0, last]
+    rises = work.sums[_RISES]
+    if done == 1:
+        differences(z[0, : length + STRIDE], 1, rises)
     for end in range(window - 1, last, STRIDE):
         a = _resume(z, end, last, done, work)
         b = _resume(z, end + LANES, last, done, work)
         c = _resume(z, end + 2 * LANES, last, done, work)
         d = _resume(z, end + 3 * LANES, last, done, work)
         for lag in range(done, window):
-            query_rise = z[0, last - lag] - query
-            a = _add_lag(a, load(z, 0, end - lag), query_rise)
-            b = _add_lag(b, load(z, 0, end - lag + LANES), query_rise)
-            c = _add_lag(c, load(z, 0, end - lag + 2 * LANES), query_rise)
-            d = _add_lag(d, load(z, 0, end - lag + 3 * LANES), query_rise)
+            query_rise = rises[last - lag]
+            a = _add_lag(a, load(rises, end - lag), query_rise)
+            b = _add_lag(b, load(rises, end - lag + LANES), query_rise)
+            c = _add_lag(c, load(rises, end - lag + 2 * LANES), query_rise)
+            d = _add_lag(d, load(rises, end - lag + 3 * LANES), query_rise)
         _record(a, end, query, window, center, work)
         _record(b, end + LANES, query, window, center, work)
         _record(c, end + 2 * LANES, query, window, center, work)

@@ -1,12 +1,20 @@
 """Taking a model through spans, one origin at a time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice, pairwise
 from typing import Protocol
+
+from fuzzycast_kernels.compiler import threads
 
 from .._runtime import Run, run_jobs
 from ._history import History
 from ._spans import Spans
 from ._state import Learned
+
+_FITS_A_THREAD = 4  # are enough to keep it busy
+_STATES_AT_A_TIME = 256  # bounds the memory, where each has a history or arrays of its own
+
+_State = tuple[int, History, Learned]  # at one row of the spans
 
 
 class Learner(Protocol):
@@ -26,9 +34,9 @@ def at_each_origin(
 ) -> Run:
     """Fit and update as the spans say, and call `visit` with each one's row and state."""
     edges = [*spans.new_fits().tolist(), len(spans)]
+    fits = [range(first, last) for first, last in pairwise(edges)]
 
-    def forecasts_from_one_fit(fit: int) -> Iterator[None]:
-        rows = range(edges[fit], edges[fit + 1])
+    def states(rows: range) -> Iterator[_State]:
         start = int(spans.start[rows.start])
         seen = int(spans.fitted[rows.start])
         learned = model._learn(data.as_known(start, seen, h=0))
@@ -38,7 +46,19 @@ def at_each_origin(
             if stop > seen:
                 learned = model._absorb(history, learned, stop - seen)
                 seen = stop
-            visit(row, history, learned)
+            yield row, history, learned
+
+    def visits(some: Iterable[_State]) -> Iterator[None]:
+        for state in some:
+            visit(*state)
             yield
 
-    return run_jobs(range(len(edges) - 1), forecasts_from_one_fit)
+    if len(fits) == len(spans) or len(fits) >= _FITS_A_THREAD * threads.count:
+        yield from run_jobs(fits, lambda rows: visits(states(rows)))
+        return
+
+    # So few fits would leave threads idle. The updates must come in order, but the forecasts need not.
+    for rows in fits:
+        pending = states(rows)
+        while jobs := [[state] for state in islice(pending, _STATES_AT_A_TIME)]:
+            yield from run_jobs(jobs, visits)
