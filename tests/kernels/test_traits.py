@@ -11,7 +11,7 @@ from fuzzycast_kernels.traits import character
 from tests.kernels import series
 from tests.kernels.batches import batch_of
 from tests.reference.auto import character as character_twin
-from tests.reference.auto import cleaning, detection, lifetime, spikiness
+from tests.reference.auto import cleaning, delay, detection, lifetime, spikiness
 
 CASES = series.draw(*series.KINDS)
 
@@ -38,6 +38,15 @@ def test_characters_equal_their_twin():
     assert set(expected) == set(character_twin.Character)
     assert_array_equal(found.characters, [getattr(character, each.name) for each in expected])
     assert_array_equal(found.logs, [character_twin.allows_logs(case.y) for case in CASES])
+
+
+def test_delays_equal_their_twin():
+    flows = [series.case(np.sin(np.arange(7 * pace + 200) / pace)) for pace in (3, 20, 45, 90)]
+    cases = [*series.draw(series.plain, series.short, series.walk, series.wave), *flows]
+    found = _preparation.traits(batch_of(cases))
+    expected = np.array([delay.delay_of(case.y) for case in cases])
+    assert_array_equal(found.delays, expected * (found.characters == character.OTHER))
+    assert found.delays.max() > 1
 
 
 @pytest.mark.parametrize("hints", [(), (7,), (4, 12, 28, 60)])
