@@ -111,6 +111,14 @@ def test_cleaning_keeps_to_the_limit_of_an_earlier_fit(limit):
         assert_cleaned_alike(clean, i, cleaning.cleaned(y, observed, limit, seasons))
 
 
+def test_rounding_does_not_choose_between_adding_a_shift_and_scaling_by_it():
+    y = np.repeat([2.0, 5.0], [60, 20])  # no season shows, so both explain the shift
+    y[17] = 3
+    units = np.linspace(0.1, 9, 40)
+    clean = _cleaning.cleaned(batch_of([series.case(unit * y, 7) for unit in units]))
+    assert_allclose(clean.batch.values[clean.batch.starts + 17], 3 * 5 / 2 * units)
+
+
 @pytest.mark.compiled
 def test_long_series_are_read_by_their_latest_values(rng):
     n = 21_000

@@ -134,7 +134,8 @@ def _repair(y: Floats, first: int, found: Floats, log: bool, search: Search, wor
         for i in range(count):
             miss_if_added += abs(gaps[i] - added)
             miss_if_scaled += abs(gaps[i] - _value(before, end + i, log, work) * (ratio - 1))
-        adds = search.period > 1 and miss_if_added < miss_if_scaled
+        rounding = NO_NOISE * count * abs(added)  # must not break a tie
+        adds = search.period > 1 and miss_if_added + rounding < miss_if_scaled
         if not adds or low + added <= 0:
             factor = ratio
             added = 0.0

@@ -200,7 +200,9 @@ def _repair(y, first, parts, found, width, period):
     past = y[: first + end]
     if past.min() >= 0 and actual.sum() > 0 and expected.sum() > 0:
         factor = actual.sum() / expected.sum()
-        miss_if_added = np.abs(actual - expected - added).sum()
+        miss_if_added = np.abs(actual - expected - added).sum() + _NO_NOISE * len(actual) * abs(
+            added
+        )
         adds = period > 1 and miss_if_added < np.abs(actual - expected * factor).sum()
         if not adds or past.min() + added <= 0:
             past *= factor
