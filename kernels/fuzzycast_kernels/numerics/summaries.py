@@ -23,7 +23,7 @@ def copy(values: Floats, out: Floats) -> None:
 @inner
 def differences(values: Floats, lag: int, out: Floats) -> None:
     """Write the changes over `lag` steps to the start of `out`, which may be the values."""
-    tail = (len(values) - lag) & -LANES
+    tail = max(len(values) - lag, 0) & -LANES
     for t in range(0, tail, LANES):
         store(load(values, t + lag) - load(values, t), out, t)
     for t in range(tail, len(values) - lag):
