@@ -119,6 +119,12 @@ def test_rounding_does_not_choose_between_adding_a_shift_and_scaling_by_it():
     assert_allclose(clean.batch.values[clean.batch.starts + 17], 3 * 5 / 2 * units)
 
 
+def test_rounding_does_not_make_a_break_of_the_last_two_values():
+    y = np.repeat([6.0, 9.0], [18, 2])
+    cases = [series.case(unit * y) for unit in np.linspace(0.1, 9, 40)]
+    assert not _cleaning.cleaned(batch_of(cases)).removed.break_counts.any()
+
+
 @pytest.mark.compiled
 def test_long_series_are_read_by_their_latest_values(rng):
     n = 21_000

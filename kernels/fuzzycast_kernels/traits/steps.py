@@ -97,7 +97,8 @@ def _follow(start: int, deviation: float, search: Search, out: Floats) -> bool:
             worst = t
         strayed = max(strayed, abs(distance - abs(depth)))
 
-    margin = _BETTER_PART * (means[worst] - before) * sign
+    # A step without noise can meet this margin exactly, and rounding must not decide.
+    margin = (_BETTER_PART - NO_NOISE) * (means[worst] - before) * sign
     latest = means[len(means) - 1]
     if abs(level[len(level) - 1] - latest) > margin:  # it is on the move again
         return False

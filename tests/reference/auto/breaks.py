@@ -139,7 +139,7 @@ def _follow(level, means, start, width, deviation):
     if is_back.any():
         return Break(start, start + int(is_back.argmax()), depth, shift=0.0)
 
-    margin = _BETTER_PART * distances.max()
+    margin = (_BETTER_PART - _NO_NOISE) * distances.max()
     if abs(level[-1] - means[-1]) > margin:  # it is on the move again
         return None
     if np.abs(distances - abs(depth)).max() < margin:
