@@ -10,5 +10,6 @@ selection   nearest windows, mutual information and embeddings
 fts         partitions, rule groups, Type-2 sets and the particle swarm
 neurofuzzy  TSK rules and the ways to learn them, the local forecast, and networks
 traits      a series' seasons, character, outliers and breaks
+calendar    the effects of holidays, the year and the month
 ensemble    Auto's views, members and weights
 """

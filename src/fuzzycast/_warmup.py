@@ -13,7 +13,9 @@ from fuzzycast_kernels.neurofuzzy.tsk_threads import MANY_SAMPLES
 from fuzzycast_kernels.selection.neighbors import STRETCH
 
 from . import datasets
-from .core import Gaps, Model, check_model
+from ._checks import Floats
+from .calendars import Dates, Frequency, Holidays
+from .core import Gaps, History, Model, check_model
 from .evaluation import backtest
 from .models import PSO, Auto, FuzzyTimeSeries, LocalNeuroFuzzy, NeuroFuzzy, model_classes
 
@@ -25,6 +27,7 @@ _LENGTH = 2000
 _LONG_LENGTH = _LENGTH + max(MANY_SAMPLES, 2 * STRETCH)
 _HORIZON = 24
 _ORIGINS = 4
+_BREAK = 10.0  # far more than the range of the series
 
 
 def _every_kernel() -> list[Model]:
@@ -45,10 +48,20 @@ def _warm_model(model: Model) -> None:
     if isinstance(model, Auto):  # whose quantiles and covariates have kernels of their own
         fitted.predict_quantiles(_HORIZON)
         model.clone().fit(y, known=y).predict(1, known=y[:1])
+        _warm_calendar(y)
     if isinstance(
         model, NeuroFuzzy | LocalNeuroFuzzy
     ):  # whose parallel routes need a longer series
         model.clone().fit(np.resize(y, _LONG_LENGTH)).predict(1)
+
+
+def _warm_calendar(y: Floats) -> None:
+    """Auto's kernels for dates: the holidays of half days, and a year of days with a break."""
+    holidays = Holidays(own=((0, "holiday"),))
+    broken = y + _BREAK * (np.arange(len(y)) > len(y) // 2)
+    for day in (2, 1):
+        dates = Dates(np.arange(len(y)), day, Frequency("tick", 1), holidays, slips=False)
+        Auto()._learn(History(broken[None], 0, len(y), dates=dates))
 
 
 def _warm_frames() -> None:

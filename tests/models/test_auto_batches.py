@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fuzzycast as fc
-from fuzzycast.models.auto import _plain
+from fuzzycast.models.auto import _batched
 from tests.kernels import series
 from tests.reference.auto.spikiness import squeeze
 from tests.support import with_threads
@@ -124,14 +124,14 @@ def assert_alike(found, expected, name):
 
 def test_the_series_take_both_routes(monkeypatch):
     batched = []
-    run = _plain.run
+    run = _batched.run
 
     def counted(*arguments):
         for count in run(*arguments):
             batched.append(count)
             yield count
 
-    monkeypatch.setattr(_plain, "run", counted)
+    monkeypatch.setattr(_batched, "run", counted)
     fc.forecast(frame_of(SERIES), fc.Auto(), H)
     assert squeeze(SERIES["spiky"].to_numpy(), (24,))[1] > 0
     assert sum(batched) == len(SERIES) - 1
@@ -185,5 +185,5 @@ def test_results_depend_on_neither_the_threads_nor_the_batches(monkeypatch, refi
     expected = with_threads(1, run)
     assert_array_equal(with_threads(2, run), expected)
     for work in (1, 1500, 40_000):  # a span alone, part of a fit's spans, and a few fits
-        monkeypatch.setattr(_plain, "_WORK_OF_A_BATCH", work)
+        monkeypatch.setattr(_batched, "_WORK_OF_A_BATCH", work)
         assert_array_equal(with_threads(2, run), expected)

@@ -128,6 +128,44 @@ def _fill_by_season(
         values[t] = max(estimate, 0.0) if is_never_negative else estimate
 
 
+@inner
+def fill_row(
+    values: Floats,
+    status: np.ndarray,
+    start: int,
+    first: int,
+    stop: int,
+    periods: Ints,
+    is_target: bool,
+    lent: float,
+) -> None:
+    """`fill` for one variable of one series. If it was never observed, it becomes `lent`."""
+    hole = first
+    while hole < stop:
+        if status[hole] == OBSERVED:
+            hole += 1
+            continue
+        end = hole + 1
+        while end < stop and status[end] != OBSERVED:
+            end += 1
+
+        bridged = is_target and end < stop
+        if hole == start:
+            bridged = True
+            constant = values[end] if end < stop else lent
+            for t in range(hole, end):
+                values[t] = constant
+        else:
+            pattern = _pattern_before(values, start, hole, periods)
+            if pattern.period == _NO_SEASON:
+                _fill_by_line(values, hole, end, bridged)
+            else:
+                _fill_by_season(values, start, hole, end, bridged, pattern)
+        for t in range(hole, end):
+            status[t] = BRIDGED if bridged else ESTIMATED
+        hole = end
+
+
 @kernel
 def fill(
     buffer: Floats, status: np.ndarray, starts: Ints, firsts: Ints, stops: Ints, periods: Ints
@@ -142,28 +180,5 @@ def fill(
         start = starts[series]
         stop = stops[series]
         for row in range(len(buffer)):
-            values = buffer[row]
-            hole = firsts[series]
-            while hole < stop:
-                if status[row, hole] == OBSERVED:
-                    hole += 1
-                    continue
-                end = hole + 1
-                while end < stop and status[row, end] != OBSERVED:
-                    end += 1
-
-                bridged = row == 0 and end < stop
-                if hole == start:  # any constant has no effect, so the target may lend one
-                    bridged = True
-                    constant = values[end] if end < stop else buffer[0, start]
-                    for t in range(hole, end):
-                        values[t] = constant
-                else:
-                    pattern = _pattern_before(values, start, hole, periods)
-                    if pattern.period == _NO_SEASON:
-                        _fill_by_line(values, hole, end, bridged)
-                    else:
-                        _fill_by_season(values, start, hole, end, bridged, pattern)
-                for t in range(hole, end):
-                    status[row, t] = BRIDGED if bridged else ESTIMATED
-                hole = end
+            lent = buffer[0, start]  # any constant has no effect, so the target may lend one
+            fill_row(buffer[row], status[row], start, firsts[series], stop, periods, row == 0, lent)

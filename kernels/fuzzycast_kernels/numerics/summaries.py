@@ -44,17 +44,22 @@ def mean_of(values: Floats) -> float:
 
 
 @inner
-def lagged_products(values: Floats, lag: int) -> float:
-    """The sum of each value times the one `lag` later. A lag of 0 gives the sum of squares."""
-    count = max(len(values) - lag, 0)
-    tail = count & -LANES
+def dot(values: Floats, others: Floats) -> float:
+    """The sum of each value times its fellow among the others, which may be more."""
+    tail = len(values) & -LANES
     sums = splat(0.0)
     for t in range(0, tail, LANES):
-        sums += load(values, t) * load(values, t + lag)
+        sums += load(values, t) * load(others, t)
     products = total(sums)
-    for t in range(tail, count):
-        products += values[t] * values[t + lag]
+    for t in range(tail, len(values)):
+        products += values[t] * others[t]
     return products
+
+
+@inner
+def lagged_products(values: Floats, lag: int) -> float:
+    """The sum of each value times the one `lag` later. A lag of 0 gives the sum of squares."""
+    return dot(values[lag:], values)
 
 
 @inner

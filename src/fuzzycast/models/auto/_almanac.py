@@ -1,313 +1,201 @@
-"""What the calendar does to a series: its holidays, its year and its month.
+"""What the calendar does to a batch of series: its holidays, its year and its month.
 
-Auto takes these effects out before its members see the series, and puts them back into the forecasts.
+Auto takes these effects out before its members see a series, and puts them back into the forecasts.
 They multiply a series that is never negative, and are added to any other.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ... import _checks
-from ..._checks import Flags, Floats, Ints
-from ...calendars import (
-    DAYS_A_WEEK,
-    Dates,
-    weekday_of,
+from fuzzycast_kernels.calendar import coarse, cycles, effects, holidays, hours
+from fuzzycast_kernels.calendar.coarse import Coarse
+from fuzzycast_kernels.calendar.effects import AMOUNT, FACTOR
+from fuzzycast_kernels.calendar.records import (
+    CELLS_A_MONTH,
+    DAYS_A_YEAR,
+    HOURS_A_DAY,
+    Almanacs,
+    Cells,
+    Occasions,
+    Stamps,
 )
-from ...core import History, Learned
-from . import _cycles, _holidays, _off_season
-from ._periods import Periods, is_sub_daily, periods_at, step_days
-from ._steps import estimated
+from fuzzycast_kernels.traits.batch import Batch
+
+from ..._checks import Flags, Floats, Ints
+from ...calendars import Dates
+from ...core import periods_for
+from . import _cycles, _holidays
+from ._batches import for_each, sizes_of
+from ._periods import is_sub_daily, periods_at, step_days
 
 _MOST_PERIODS = 3660  # the latest days, weeks or months, that effects are learned from
-_LONGEST_STEP_WITH_A_YEAR = 14  # days; monthly data has a season of twelve steps instead
-_LEAST_FACTOR = 0.2  # a value that the calendar shrinks more says too little of the level
+_FEWEST_PERIODS = 2  # that were observed
 _ROUNDS = 2  # of learning the holidays and the year in turn
 _FEW_YEARS = 4  # show a broad peak better than they show its holidays, so the year goes first
+_DOUBT = 3.0  # a holiday's effect fades unless its squared t-statistic is above this; tuned
 # Half of all weeks lie next to a holiday, and a few years cannot tell its effect from chance. Tuned.
 _DOUBT_IN_FEW_WEEKS = 8.0
-_HOURS = 24
+_COST_OF_A_PERIOD = 200  # rough nanoseconds in learning
 
 
-class Effects(NamedTuple):
-    """The calendar's effects on some steps: shares of the level if `relative`, else amounts."""
+class Calendar(NamedTuple):
+    """Some dates as kernels take them."""
 
-    relative: bool
-    holidays: Floats
-    year: Floats
-    month: Floats
-
-    def at(self, steps: slice) -> "Effects":
-        return Effects(self.relative, self.holidays[steps], self.year[steps], self.month[steps])
-
-    @property
-    def factors(self) -> Floats:
-        return _factor(self.holidays) * _factor(self.year) * _factor(self.month)
-
-    def put_into(self, values: Floats) -> Floats:
-        if self.relative:
-            return values * self.factors
-        return values + self.holidays + self.year + self.month
-
-
-class Options(NamedTuple):
-    with_cycles: bool  # whether to look for the year and the month
-    relative: bool  # whether effects multiply
-
-
-class _Coarse(NamedTuple):
-    """A series by days, or by its own steps if those are longer."""
-
-    y: Floats
-    observed: Flags
-    days: Ints  # of the stamps
-    periods: Periods
+    dates: Dates
+    stamps: Stamps
+    cells: Cells  # none, if neither the year nor the month is wanted
+    occasions: Occasions
+    names: list[str]  # of the holidays that have rows of their own
+    cycle: int  # periods in a week or in a year, or else 1
 
     @property
-    def has_few_years(self) -> bool:
-        return bool(np.ptp(self.days) < _FEW_YEARS * _cycles.DAYS_A_YEAR)
+    def shape_of_holidays(self) -> tuple[int, int, int]:
+        return _holidays.shape_of_effects(len(self.names), len(self.occasions.distances))
 
 
-def has_year(dates: Dates) -> bool:
-    """Whether the year is a season of the almanac, rather than one of whole steps."""
-    return 0 < step_days(dates) <= _LONGEST_STEP_WITH_A_YEAR
+class Adjusted(NamedTuple):
+    """Series without the calendar's effects."""
+
+    batch: Batch
+    table: Floats  # of the effects; laid out as the values are, with some steps after each series
+
+    def ahead(self, h: int) -> Floats:
+        """The (rows, series, h) effects on those steps."""
+        return self.table.take(self.batch.stops[:, None] + np.arange(h), axis=1)
 
 
-def learn(history: History, dates: Dates, options: Options) -> Learned:
-    """The effects that the series shows, if any."""
-    with_cycles = options.with_cycles and has_year(dates)
-    may_cycle = with_cycles and span_enough_months(dates, history.start, history.stop)
-    if dates.holidays is None and not may_cycle:
-        return {}
-    coarse = _coarse(history, dates)
-    if coarse.observed.sum() < 2:
-        return {}
-    relative = options.relative
-    learned: Learned = {"calendar_relative": np.array(relative)}
+def calendar_of(
+    dates: Dates, starts: Ints, stops: Ints, with_cycles: bool, names: list[str] | None = None
+) -> Calendar:
+    """The calendar for these spans of columns, whose stamps name their periods in the same way."""
+    wall = np.require(dates.wall, np.int64, ["C", "W"])
+    days = wall // dates.day
+    stamps = Stamps(wall, int(dates.day), days, days, days)
+    cells = _cycles.NO_CELLS
+    if with_cycles:
+        cells = _cycles.cells_between(int(days[starts].min()), int(days[stops - 1].max()))
+    if dates.holidays is None:
+        return Calendar(dates, stamps, cells, _holidays.NO_OCCASIONS, [], cycle=1)
 
+    first_days, last_days, distances, cycle = periods_at(days, dates, int(starts[0]))
+    occasions, names = _holidays.occasions_near(
+        first_days[starts].min(), last_days[stops - 1].max(), dates.holidays, distances, names
+    )
+    stamps = stamps._replace(first_days=first_days, last_days=last_days)
+    return Calendar(dates, stamps, cells, occasions, names, cycle)
+
+
+def blank(calendar: Calendar, relative: Flags) -> Almanacs:
+    """Almanacs without any effect."""
+    count = len(relative)
+    has_holidays, has_hours, has_month, has_year = np.zeros((4, count), bool)
+    return Almanacs(
+        relative=relative,
+        has_holidays=has_holidays,
+        holidays=np.zeros((count, math.prod(calendar.shape_of_holidays))),
+        has_hours=has_hours,
+        hours=np.zeros((count, HOURS_A_DAY)),
+        has_month=has_month,
+        month=np.zeros((count, CELLS_A_MONTH)),
+        has_year=has_year,
+        year=np.zeros((count, _cycles.cells_a_year(calendar.dates))),
+        anchors=np.zeros(count, np.int64),
+        absorbed=np.zeros(count),
+    )
+
+
+def learn(
+    batch: Batch, columns: Ints, calendar: Calendar, relative: Flags
+) -> tuple[Almanacs, Coarse]:
+    """The effects on series that start at these `columns`, and what they were learned from."""
+    dates = calendar.dates
+    out = blank(calendar, relative)
+    series, rows = _coarsened(batch, columns, calendar)
+    with_cycles = calendar.cells is not _cycles.NO_CELLS
+    on_holidays, of_year = np.zeros((2, len(series.y)))
+
+    def work(rows: Ints) -> int:
+        return _COST_OF_A_PERIOD * int((series.stops - series.starts)[rows].sum())
+
+    def learn_cycles(rows: Ints) -> Ints:
+        """Return the rows that have a year."""
+        is_found = np.zeros(len(columns), bool)
+        if with_cycles and len(rows):
+            arguments = (rows, series, calendar.cells, on_holidays, out, of_year, is_found)
+            cycles.learn(work(rows), len(rows), *arguments)
+        return np.flatnonzero(is_found)
+
+    if dates.holidays is None:
+        learn_cycles(rows)
+        return out, series
+
+    spanned = series.days[series.stops[rows] - 1] - series.days[series.starts[rows]]
+    with_few_years = rows[spanned < _FEW_YEARS * DAYS_A_YEAR]
+    doubts = np.full(len(columns), _DOUBT)
+    if step_days(dates) > 1:
+        doubts[with_few_years] = _DOUBT_IN_FEW_WEEKS
     # The year and the holidays overlap, so each is learned in turn from what the other leaves.
-    year = np.zeros(len(coarse.y))
-    if with_cycles and (dates.holidays is None or coarse.has_few_years):
-        year = _learn_cycles(coarse, dates, relative, learned)
-    for _ in range(0 if dates.holidays is None else _ROUNDS):
-        holidays = _learn_holidays(_without(coarse, year, relative), dates, relative, learned)
-        if not with_cycles:
-            break
-        year = _learn_cycles(_without(coarse, holidays, relative), dates, relative, learned)
-        if not year.any():
-            break
-    if dates.holidays is not None and is_sub_daily(dates):
-        _learn_hours(history, dates, learned)
-    return learned if len(learned) > 1 else {}
-
-
-def effects_on(dates: Dates, learned: Learned, start: int, stop: int) -> Effects | None:
-    """The effects on a range of columns; None if none were learned."""
-    if "calendar_relative" not in learned:
-        return None
-    wall = dates.wall[start:stop]
-    days = wall // dates.day
-    holidays = year = month = np.zeros(len(wall))
-    if "holiday_effects" in learned and dates.holidays is not None:
-        distinct, places = np.unique(days, return_inverse=True)
-        saved_names = learned["holiday_names"].tolist()
-        names = _holidays.present_names(saved_names, learned["holiday_days"], dates.holidays)
-        periods = periods_at(distinct, dates)
-        holidays = _holidays.total(learned["holiday_effects"], periods, dates.holidays, names)[
-            places
-        ]
-    if "holiday_hours" in learned:
-        hours = learned["holiday_hours"][_hours_of(wall, dates)]
-        holidays = holidays + hours * _on_weekday_holidays(days, dates)
-    if "year_profile" in learned:
-        profile = learned["year_profile"]
-        cells = _cycles.year_cells(days, len(profile), int(learned["year_anchor"]))
-        year = profile[cells % len(profile)]
-    if "month_profile" in learned:
-        profile = learned["month_profile"]
-        month = profile[_cycles.month_cells(days) % len(profile)]
-    return Effects(bool(learned["calendar_relative"]), holidays, year, month)
-
-
-def adjusted(history: History, dates: Dates, effects: Effects, h: int) -> History:
-    """A copy of the history, and of `h` steps of its known rows, without the effects on its past."""
-    buffer = history.buffer[:, history.start : history.stop + h].copy()
-    own = History(buffer, 0, history.size, history.known)
-    y, is_usable = _taken_out(history.y, effects)
-    own.y[:] = y
-    if effects.relative and effects.year.any():
-        days = dates.wall[history.start : history.stop] // dates.day
-        is_usable &= ~_off_season.off_season(history.y, days, _factor(effects.year))
-    if history.observed is not None:
-        is_usable &= history.observed
-    is_usable[0] = True  # estimates start from it
-    return estimated(own, ~is_usable, dates)
-
-
-def verify(learned: Learned, dates: Dates | None) -> None:
-    """Check loaded effects."""
-    if "calendar_relative" not in learned:
-        return
-    if dates is None:
-        raise ValueError("it has effects of a calendar, but no calendar")
-    _checks.layout(learned, np.bool_, calendar_relative=())
-    if "holiday_effects" in learned:
-        periods = periods_at(dates.wall[:1] // dates.day, dates)
-        shape = _holidays.shape_of_effects(len(learned["holiday_names"]), periods)
-        _checks.layout(learned, holiday_effects=shape)
-        _checks.layout(learned, np.int64, holiday_days=learned["holiday_names"].shape)
-    if "holiday_hours" in learned:
-        _checks.layout(learned, holiday_hours=(_HOURS,))
-    if "year_profile" in learned:
-        _checks.layout(learned, year_profile=(_cycles.cells_a_year(max(step_days(dates), 1)),))
-        _checks.layout(learned, np.int64, year_anchor=())
-        _checks.layout(learned, year_absorbed=())
-        if not 0 <= learned["year_absorbed"] < 1:
-            raise ValueError("array year_absorbed should be a share under 1")
-    if "month_profile" in learned:
-        _checks.layout(learned, month_profile=(_cycles.CELLS_A_MONTH,))
-
-
-def _factor(shares: Floats) -> Floats:
-    return np.maximum(1 + shares, 0.0)
-
-
-def _taken_out(y: Floats, effects: Effects) -> tuple[Floats, Flags]:
-    """The values without the effects, and where that leaves something of use."""
-    if not effects.relative:
-        return y - effects.holidays - effects.year - effects.month, np.ones(len(y), bool)
-    factors = effects.factors
-    return y / np.maximum(factors, _LEAST_FACTOR), factors >= _LEAST_FACTOR
-
-
-def _without(coarse: _Coarse, effect: Floats, relative: bool) -> _Coarse:
-    nothing = np.zeros(len(effect))
-    y, is_usable = _taken_out(coarse.y, Effects(relative, effect, nothing, nothing))
-    if is_usable.any():
-        y = np.interp(np.arange(len(y)), np.flatnonzero(is_usable), y[is_usable])
-    return coarse._replace(y=y, observed=coarse.observed & is_usable)
-
-
-def span_enough_months(dates: Dates, starts: Ints | int, stops: Ints | int) -> Flags:
-    """Whether these columns are long enough to show a cycle."""
-    days = (dates.wall[stops - 1] - dates.wall[starts]) // dates.day
-    return days >= (_cycles.MONTH.fewest - 1) * _cycles.CELLS_A_MONTH
-
-
-def _coarse(history: History, dates: Dates) -> _Coarse:
-    y = history.y
-    observed = np.ones(len(y), bool) if history.observed is None else history.observed
-    days = dates.wall[history.start : history.stop] // dates.day
+    learn_cycles(with_few_years)
+    for _ in range(_ROUNDS):
+        given = (rows, series, calendar.occasions, calendar.cycle, doubts, of_year)
+        holidays.learn(work(rows), len(rows), *given, out, on_holidays)
+        rows = learn_cycles(rows)
     if is_sub_daily(dates):
-        days, places, counts = np.unique(days, return_inverse=True, return_counts=True)
-        whole = slice(1, -1)  # the first and the last day may be cut short
-        y = (np.bincount(places, y) / counts)[whole]
-        observed = (2 * np.bincount(places, observed) > counts)[whole]
-        days = days[whole]
-    recent = slice(-_MOST_PERIODS, None)
-    return _Coarse(y[recent], observed[recent], days[recent], periods_at(days[recent], dates))
+        for_each(hours.learn, batch, columns, calendar.stamps, calendar.occasions, out)
+    return out, series
 
 
-def _learn_holidays(coarse: _Coarse, dates: Dates, relative: bool, learned: Learned) -> Floats:
-    """Add the holidays' effects to `learned`, and return their sum on each period."""
-    assert dates.holidays is not None
-    y, observed, _, periods = coarse
-    last_days = _holidays.names_in(periods, dates.holidays)
-    names = list(last_days)
-    is_vague = step_days(dates) > 1 and coarse.has_few_years
-    doubt = _DOUBT_IN_FEW_WEEKS if is_vague else _holidays.DOUBT
-    effects = _holidays.learn(y, observed, periods, dates.holidays, names, relative, doubt)
-    learned["holiday_names"] = np.array(names, str)
-    learned["holiday_days"] = np.array(list(last_days.values()), np.int64)
-    learned["holiday_effects"] = effects
-    return _holidays.total(effects, periods, dates.holidays, names)
+def _coarsened(batch: Batch, columns: Ints, calendar: Calendar) -> tuple[Coarse, Ints]:
+    """The series by days or longer steps, and the rows of those that are long enough to learn from."""
+    room = np.minimum(sizes_of(batch), _MOST_PERIODS)
+    stops = room.cumsum()
+    size = stops[-1]
+    days = np.empty((3, size), np.int64)
+    series = Coarse(stops - room, stops, np.empty(size), np.empty(size, bool), *days)
+    seen = np.empty_like(stops)
+    by_days = is_sub_daily(calendar.dates)
+    for_each(coarse.coarsen, batch, columns, calendar.stamps, by_days, series, seen)
+    return series, np.flatnonzero(seen >= _FEWEST_PERIODS)
 
 
-def _learn_cycles(coarse: _Coarse, dates: Dates, relative: bool, learned: Learned) -> Floats:
-    """Add the profiles of the year and the month to `learned`; return the year's effects."""
-    is_daily = step_days(dates) == 1
-    days = coarse.days
-    if is_daily:
-        coarse = _without(coarse, _week_of(coarse, days, relative), relative)
-    if coarse.observed.sum() < 2:
-        return np.zeros(len(days))
-
-    seen = coarse.observed
-    if is_daily:
-        # The year holds twelve months, and takes what the month leaves.
-        width = _cycles.CELLS_A_MONTH
-        cells = _cycles.month_cells(days)
-        # A closure that begins on the same date each year would pass for a day of the month.
-        is_open = seen & ~_off_season.closures(coarse.y, days)
-        month = _cycles.profile(cells[is_open], coarse.y[is_open], width, _cycles.MONTH, relative)
-        if month is not None:
-            learned["month_profile"] = month.effects
-            coarse = _without(coarse, month.effects[cells % width], relative)
-
-    width = _cycles.cells_a_year(step_days(dates))
-    cells = _cycles.year_cells(days, width, anchor=days[-1])
-    year = _cycles.profile(cells[seen], coarse.y[seen], width, _cycles.YEAR, relative)
-    if year is None:
-        return np.zeros(len(days))
-    learned["year_profile"] = year.effects
-    learned["year_anchor"] = np.array(days[-1])
-    learned["year_absorbed"] = np.array(year.absorbed)
-    return year.effects[cells % width]
+def adjusted(
+    batch: Batch, columns: Ints, calendar: Calendar, almanacs: Almanacs, h: int
+) -> Adjusted:
+    """Take the effects out of series that start at these `columns`, and find them on `h` steps more."""
+    out = _room_for(batch, h)
+    table = np.empty((effects.ROWS, len(out.values)))
+    dates, stamps, cells, occasions, *_ = calendar
+    periods = periods_for(dates.frequency, dates.day)
+    given = (batch, columns, stamps, cells, occasions, almanacs, int(h), periods)
+    for_each(effects.take_out, *given, table, out)
+    return Adjusted(out, table)
 
 
-def _week_of(coarse: _Coarse, days: Ints, relative: bool) -> Floats:
-    """The mean effect of each day's weekday."""
-    weekdays = weekday_of(days)
-    counts = np.bincount(weekdays, coarse.observed, DAYS_A_WEEK)
-    mean = coarse.y[coarse.observed].mean() if counts.any() else 0.0
-    gaps = np.bincount(weekdays, (coarse.y - mean) * coarse.observed, DAYS_A_WEEK)
-    effects = (gaps / np.maximum(counts, 1))[weekdays]
-    return effects / mean if relative and mean > 0 else effects
+def tidied(given: Batch, plain: Adjusted, before: Batch, after: Batch) -> Batch:
+    """The given series, changed as cleaning changed their last `plain` values from `before`."""
+    out = _room_for(given, h=0)
+    for_each(effects.tidy, given, *plain, before, after, out)
+    return out
 
 
-def _hours_of(wall: Ints, dates: Dates) -> Ints:
-    return wall % dates.day // (dates.day // _HOURS)
+def put_into(values: Floats, table: Floats | None) -> Floats:
+    """The values with the effects in some columns of a table, if there are any."""
+    return values if table is None else values * table[FACTOR] + table[AMOUNT]
 
 
-def _on_weekday_holidays(days: Ints, dates: Dates) -> Flags:
-    assert dates.holidays is not None
-    holidays, _ = dates.holidays.between(days.min(), days.max())
-    return np.isin(days, holidays[np.is_busday(holidays.astype("M8[D]"))])
+def inflation(absorbed: Floats) -> Floats:
+    """Of errors ahead over those in the past.
+
+    The past lacks the noise that went into the year's profile, and the future gets it twice.
+    """
+    return np.sqrt((1 + absorbed) / (1 - absorbed))
 
 
-def _learn_hours(history: History, dates: Dates, learned: Learned) -> None:
-    """Add how a holiday reshapes a weekday, hour by hour, as far as the holidays agree on it."""
-    wall = dates.wall[history.start : history.stop]
-    effects = effects_on(dates, learned, history.start, history.stop)
-    assert effects is not None
-    days = wall // dates.day
-    is_holiday = _on_weekday_holidays(days, dates)
-    week_before = np.searchsorted(np.maximum.accumulate(wall), wall - DAYS_A_WEEK * dates.day)
-    chosen = (
-        is_holiday
-        & ~is_holiday[week_before]
-        & (wall[week_before] == wall - DAYS_A_WEEK * dates.day)
-    )
-    if history.observed is not None:
-        chosen &= history.observed
-    occasions = np.unique(days[chosen], return_inverse=True)[1]
-    count = occasions.max(initial=-1) + 1
-    if count < 2:
-        return
-
-    usual = _taken_out(history.y, effects)[0][week_before[chosen]]
-    expected = (
-        usual * effects.factors[chosen] if effects.relative else usual + effects.holidays[chosen]
-    )
-    cells = occasions * _HOURS + _hours_of(wall[chosen], dates)
-    gaps = np.bincount(cells, history.y[chosen] - expected, count * _HOURS).reshape(count, _HOURS)
-    units = np.bincount(cells, usual if effects.relative else None, count * _HOURS)
-    units = units.reshape(count, _HOURS)
-
-    totals = np.maximum(units.sum(axis=0), np.finfo(float).tiny)
-    hours = gaps.sum(axis=0) / totals
-    signal = np.square(gaps.sum(axis=0) / totals.max()).sum()
-    noise = np.square((gaps - hours * units) / totals.max()).sum() * count / (count - 1)
-    if signal > noise:
-        learned["holiday_hours"] = hours * (1 - noise / signal)
+def _room_for(batch: Batch, h: int) -> Batch:
+    """An empty batch of series as long as these, with `h` places after each."""
+    sizes = sizes_of(batch)
+    ends = (sizes + h).cumsum()
+    values = np.empty(ends[-1])
+    return Batch(values, np.empty(len(values), np.int8), ends - h - sizes, ends - h, batch.seasons)

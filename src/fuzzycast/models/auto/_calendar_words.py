@@ -5,6 +5,8 @@ import datetime
 
 import numpy as np
 
+from fuzzycast_kernels.calendar.effects import HOLIDAYS, MONTH, YEAR
+
 from ...calendars import Dates
 from ...core import History, Learned
 from ._periods import periods_at
@@ -29,13 +31,13 @@ def notes(given: History, view: Undated, learned: Learned, h: int, target: str) 
 
     lines = []
     if "holiday_effects" in learned:
-        size = effects.holidays[-1]
+        size = effects.table[HOLIDAYS, -1]
         lines.append(f"Holidays: {rule(_near_holidays(days, dates), size) if size else 'none'}.")
     if "year_profile" in learned:
         premise = f"around {date.day} {calendar.month_name[date.month]}"
-        lines.append(f"The time of year: {rule(premise, effects.year[-1])}.")
+        lines.append(f"The time of year: {rule(premise, effects.table[YEAR, -1])}.")
     if "month_profile" in learned:
-        lines.append(f"The day of the month: {rule(f'day {date.day}', effects.month[-1])}.")
+        lines.append(f"The day of the month: {rule(f'day {date.day}', effects.table[MONTH, -1])}.")
     return lines
 
 

@@ -1,123 +1,55 @@
-"""Seasons that are no whole number of steps: the year of daily or weekly data, and the month.
+"""The cells of the year and of the month that each day falls in."""
 
-Each day falls in a cell of a table, with a row for each cycle, of which the oldest may be cut short.
-The profile is the mean of the detrended rows, less whatever the rows do not agree on, which is
-judged band by band of their spectrum. So it is smooth where the season is, and keeps a sharp peak
-that comes back every time.
-"""
-
-from typing import NamedTuple
+import functools
 
 import numpy as np
 
-from ..._checks import Flags, Floats, Ints
-from ...calendars import MONTHS_A_YEAR, first_day_of, last_day_of, month_of
-from . import _gains
+from fuzzycast_kernels.calendar.cycles import MONTH
+from fuzzycast_kernels.calendar.records import CELLS_A_MONTH, COMMON_YEAR, DAYS_A_YEAR, Cells
 
-DAYS_A_YEAR = 365.2425
-CELLS_A_MONTH = 31
+from ..._checks import Flags, Ints
+from ...calendars import MONTHS_A_YEAR, Dates, first_day_of, last_day_of, month_of
+from ._periods import step_days
+
+_LONGEST_STEP_WITH_A_YEAR = 14  # days; monthly data has a season of twelve steps instead
 _FROM_THE_END = 3  # so many last days of a month are counted back from its end
 _MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])  # in a common year
-_COMMON_YEAR = 365
+_BLOCK = 1024  # days; tables hold whole blocks, so that one serves many series and origins
 
-_NOTHING_LEFT = 1e-9  # a detrended series this small beside its values is rounding
-
-
-class Cycle(NamedTuple):
-    """How many cycles a profile is taken from, and how likely a series is to have one."""
-
-    fewest: float
-    most: int
-    log_odds: float  # tuned: most dated series have a year, and few have a month
+NO_CELLS = Cells(0, np.empty(0, np.int64), np.empty(0, np.int64))
 
 
-YEAR = Cycle(fewest=1.1, most=10, log_odds=2.0)
-MONTH = Cycle(fewest=3.85, most=36, log_odds=-2.0)  # four months, each of which may be short
+def has_year(dates: Dates) -> bool:
+    """Whether the year is a season of the almanac, rather than one of whole steps."""
+    return 0 < step_days(dates) <= _LONGEST_STEP_WITH_A_YEAR
 
 
-class Profile(NamedTuple):
-    effects: Floats  # on each cell: shares of the level, or else in the values' units
-    absorbed: float  # the share of the noise's variance that went into them
+def span_enough_months(dates: Dates, starts: Ints | int, stops: Ints | int) -> Flags:
+    """Whether these columns are long enough to show a cycle."""
+    days = (dates.wall[stops - 1] - dates.wall[starts]) // dates.day
+    return days >= (MONTH.fewest - 1) * CELLS_A_MONTH
 
 
-def cells_a_year(step_days: int) -> int:
-    return round(DAYS_A_YEAR / step_days)
+def cells_a_year(dates: Dates) -> int:
+    return round(DAYS_A_YEAR / max(step_days(dates), 1))
 
 
-def year_cells(days: Ints, cells: int, anchor: int) -> Ints:
-    """The cell of each day, counted on from year to year. `anchor` is a day at a cell's middle."""
-    if cells != _COMMON_YEAR:
-        return np.rint((days - anchor) * cells / DAYS_A_YEAR).astype(np.int64)
-    months = month_of(days)
-    years, month = np.divmod(months, MONTHS_A_YEAR)
-    # 29 February shares the cell of 1 March.
-    return years * _COMMON_YEAR + _MONTH_STARTS[month] + days - first_day_of(months)
+def cells_between(first_day: int, last_day: int) -> Cells:
+    """A table that holds these days. It must not be written to."""
+    return _cells_in(first_day // _BLOCK, last_day // _BLOCK + 1)
 
 
-def month_cells(days: Ints) -> Ints:
-    """The cell of each day, counted on from month to month."""
+@functools.lru_cache(maxsize=16)
+def _cells_in(first_block: int, end_block: int) -> Cells:
+    days = np.arange(first_block * _BLOCK, end_block * _BLOCK)
     months = month_of(days)
     to_the_end = last_day_of(months) - days
     from_the_start = days - first_day_of(months)
     within = np.where(to_the_end < _FROM_THE_END, CELLS_A_MONTH - 1 - to_the_end, from_the_start)
-    return months * CELLS_A_MONTH + within
-
-
-def profile(
-    cells: Ints, values: Floats, width: int, cycle: Cycle, relative: bool
-) -> Profile | None:
-    """The profile of a cycle of `width` cells; None if there is more likely none."""
-    if len(cells) == 0:
-        return None
-    length = min(cells[-1] - cells[0] + 1, cycle.most * width)
-    cycles = length / width
-    if cycles < cycle.fewest:
-        return None
-    stop = cells[-1] + 1
-    series = np.interp(np.arange(stop - length, stop), cells, values)
-    trend = _trend(series, width, relative)
-    units = trend if relative else np.full(length, np.abs(series).max())
-    gaps = np.divide(series - trend, units, out=np.zeros(length), where=units > 0)
-    if np.ptp(gaps) <= _NOTHING_LEFT:
-        return None
-
-    rows, is_filled = _table(gaps, width)
-    counts = is_filled.sum(axis=0)
-    mean = rows.sum(axis=0) / counts
-    common = _power(mean) / np.mean(1 / counts)
-    noise = _power((rows - mean) * is_filled).sum(axis=0) / (cycles - 1)
-    # A step in a stretch that is seen only once leaves a sawtooth, which no other cycle contradicts.
-    growth = (trend[-1] - trend[-1 - width]) / units.mean()
-    sawtooth = growth * np.arange(width) / width
-    doubt = _power(sawtooth) * np.mean(counts == 1)
-    gains = _gains.of_harmonics(common, noise + doubt, cycles - 1, cycle.log_odds)
-    if gains is None:
-        return None
-
-    effects = np.fft.irfft(np.fft.rfft(mean) * gains, width) * (1.0 if relative else units[0])
-    kept = np.average(gains, weights=noise + _NOTHING_LEFT**2)
-    return Profile(np.roll(effects, stop % width), float(kept / cycles))
-
-
-def _trend(series: Floats, width: int, relative: bool) -> Floats:
-    """A moving mean of one cycle, which goes on straight at both ends."""
-    sums = np.cumsum(np.append(0, series - series[0]))
-    means = series[0] + (sums[width:] - sums[:-width]) / width
-    last = len(means) - 1
-    reach = min(width, last)
-    from_first_mean = np.arange(len(series)) - (width - 1) / 2
-    trend = np.interp(from_first_mean, np.arange(len(means)), means)
-    trend += (means[reach] - means[0]) / reach * from_first_mean.clip(max=0)
-    trend += (means[last] - means[last - reach]) / reach * (from_first_mean - last).clip(min=0)
-    return np.maximum(trend, means.min() / 2) if relative else trend
-
-
-def _table(values: Floats, width: int) -> tuple[Floats, Flags]:
-    """Rows of `width` that end with the last value, and which of their cells hold one."""
-    empty = -len(values) % width
-    rows = np.append(np.zeros(empty), values).reshape(-1, width)
-    return rows, np.arange(rows.size).reshape(rows.shape) >= empty
-
-
-def _power(values: Floats) -> Floats:
-    return np.abs(np.fft.rfft(values)) ** 2
+    years, month = np.divmod(months, MONTHS_A_YEAR)
+    return Cells(
+        first_day=first_block * _BLOCK,
+        of_month=months * CELLS_A_MONTH + within,
+        # 29 February shares the cell of 1 March.
+        of_year=years * COMMON_YEAR + _MONTH_STARTS[month] + from_the_start,
+    )

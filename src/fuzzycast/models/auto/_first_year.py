@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fuzzycast_kernels.calendar.records import DAYS_A_YEAR
 from fuzzycast_kernels.ensemble import first_year
 from fuzzycast_kernels.ensemble.first_year import LEAST_SEEN, QUARTERS
 
@@ -10,7 +11,6 @@ from ..._checks import Flags, Floats, Ints
 from ...calendars import Dates
 from ._batches import for_each, sizes_of
 from ._cleaning import Cleaned
-from ._cycles import DAYS_A_YEAR
 
 _USUAL_YEARS = np.array([12, 52, 364])  # in months, weeks and days, for a series without dates
 

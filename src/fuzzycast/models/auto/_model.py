@@ -1,7 +1,6 @@
 """The Auto model."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from ..._notices import warn
 from ..._runtime import Run
 from ...core import Explanation, History, Learned, Model, Spans, State, limited, setting
 from . import (
+    _batched,
     _borrowing,
     _calendar_words,
     _cleaning,
@@ -25,14 +25,12 @@ from . import (
     _forecasting,
     _matching,
     _members,
-    _plain,
     _pools,
     _preparation,
     _rule_words,
     _timing,
     _wording,
 )
-from ._almanac import has_year
 from ._batches import Series
 from ._candidates import MOST_REGRESSORS
 from ._cleaning import Cleaned
@@ -79,27 +77,7 @@ class _Prepared(NamedTuple):
 
     learned: Learned
     undated: Undated
-    y: Floats  # the latest values, without the effects of the calendar and the covariates
     clean: Cleaned
-
-
-def _tidied(history: History, prepared: _Prepared) -> History | None:
-    """The history without the breaks and bulk orders that would pass for a time of year, if any."""
-    _, undated, y, clean = prepared
-    if history.dates is None or not has_year(history.dates):
-        return None
-    if not clean.has_breaks and not clean.has_orders:
-        return None
-    values = undated.history.y.copy()
-    values[-len(y) :] += clean.batch.values - y
-    if undated.history.observed is not None:  # closed days keep their zeros
-        values[~undated.history.observed] = np.nan
-    values = undated.dated_values(values)
-
-    own = history.columns(slice(history.start, history.stop))
-    buffer = own.buffer.copy()
-    buffer[0] = np.where(np.isnan(values), history.y, values)
-    return own._replace(buffer=buffer)
 
 
 class Auto(Model):
@@ -167,7 +145,8 @@ class Auto(Model):
         self._require_within_bounds(history)
         given = _as_tuple(self.season_length)
         prepared = self._prepared(history, _timing.learn(history, given))
-        if (tidied := _tidied(history, prepared)) is not None:
+        tidied = _timing.tidied(history, prepared.undated, prepared.clean, given)
+        if tidied is not None:
             prepared = self._prepared(history, _timing.learn(tidied, given))
 
         seasons = tuple(prepared.learned["seasons"].tolist())
@@ -196,7 +175,7 @@ class Auto(Model):
             **effects,
             "spike_limit": np.array(clean.limits[0]),
         }
-        return _Prepared(learned, undated, y, clean)
+        return _Prepared(learned, undated, clean)
 
     def _absorb(self, history: History, learned: Learned, count: int) -> Learned:
         self._require_within_bounds(history.between(history.stop - count, history.stop))
@@ -271,34 +250,33 @@ class Auto(Model):
         out: Floats,
         quantiles: Floats,
     ) -> Run:
-        seasons_of = partial(self._seasons, likely=_timing.likely_seasons(data, {}))
         given = _as_tuple(self.season_length)
-        order = _plain.Order(data, spans, seasons_of, given, probabilities, out, quantiles)
-        is_plain = self._are_plain(data, spans)
-        yield from self._run_singly(order, ~is_plain)
-        if not is_plain.any():
+        order = _batched.Order(data, spans, self._seasons, given, probabilities, out, quantiles)
+        is_batched = self._suit_a_batch(data, spans)
+        yield from self._run_singly(order, ~is_batched)
+        if not is_batched.any():
             return
 
         is_left = np.zeros(len(spans), bool)
-        yield from _plain.run(order, np.flatnonzero(is_plain), is_left)
+        yield from _batched.run(order, np.flatnonzero(is_batched), is_left)
         if self.bounds is not None:
             out[:] = self._within_bounds(out)
             quantiles[:] = self._within_bounds(quantiles)
         yield from self._run_singly(order, is_left)
 
-    def _are_plain(self, data: History, spans: Spans) -> Flags:
+    def _suit_a_batch(self, data: History, spans: Spans) -> Flags:
         """Which spans need nothing but the kernels that take a batch."""
         if len(data.buffer) > 1 or (self.borrow and data.donors is not None):
             return np.zeros(len(spans), bool)
-        is_plain = _timing.are_timeless(data.dates, spans, _as_tuple(self.season_length))
+        is_batched = np.full(len(spans), _timing.suit_a_batch(data.dates))
         if data.gaps is not None:  # an origin inside a hole needs estimates of its own
-            is_plain &= ~data.gaps.bridged(spans.fitted - 1) & ~data.gaps.bridged(spans.stop - 1)
+            is_batched &= ~data.gaps.bridged(spans.fitted - 1) & ~data.gaps.bridged(spans.stop - 1)
         if self.bounds is not None:
-            limits = _plain.limits_of(data, spans)
-            is_plain &= (self._within_bounds(limits) == limits).all(axis=1)
-        return is_plain
+            limits = _batched.limits_of(data, spans)
+            is_batched &= (self._within_bounds(limits) == limits).all(axis=1)
+        return is_batched
 
-    def _run_singly(self, order: _plain.Order, chosen: Flags) -> Run:
+    def _run_singly(self, order: _batched.Order, chosen: Flags) -> Run:
         """Take the chosen spans through `_learn` and `_forecast`, one at a time."""
         if not chosen.any():
             return

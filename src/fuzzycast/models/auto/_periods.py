@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import Ints
+from ..._checks import Flags, Ints
 from ...calendars import (
     DAYS_A_WEEK,
     MONTHS_A_YEAR,
@@ -51,13 +51,20 @@ def step_days(dates: Dates) -> int:
     return dates.frequency.step // dates.day if dates.frequency.unit == "tick" else 0
 
 
-def periods_at(days: Ints, dates: Dates) -> Periods:
-    """The periods that have these stamps. A stamp may name the start of its period, or the end."""
+def are_mondays(days: Ints) -> Flags:
+    return weekday_of(days) == _MONDAY
+
+
+def periods_at(days: Ints, dates: Dates, start: int = 0) -> Periods:
+    """The periods that have these stamps. A stamp may name the start of its period, or the end.
+
+    Periods of a fixed length may be those of several series, of which one begins at `start`.
+    """
     frequency = dates.frequency
     if frequency.opens_and_closes:
         open_days = len(np.unique(weekday_of(days[-_RECENT_DAYS:])))
         return Periods(days, days, _NEAR_WORKING_DAYS, cycle=max(open_days, 1))
-    starts_on_mondays = bool((weekday_of(days[:1]) == _MONDAY).all())
+    starts_on_mondays = bool(are_mondays(days[start : start + 1]).all())
     if frequency.unit == "month" and frequency.step == 1 and _are_whole_weeks_apart(days):
         return _between_stamps(days, not starts_on_mondays, _DAYS_A_FISCAL_MONTH, MONTHS_A_YEAR)
     if frequency.unit == "month":

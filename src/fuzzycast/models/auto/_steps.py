@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import Flags, Ints
+from ..._checks import Flags, Floats, Ints
 from ...calendars import DAYS_A_WEEK, Dates, Repeating
 from ...core import Gaps, History, periods_for
 
@@ -25,6 +25,12 @@ class Steps(NamedTuple):
     h: int
     of_columns: Ints | slice = slice(None)  # the step of each given column; _NO_STEP if it has none
     ahead: Ints | slice = slice(None)  # which of the `h` steps were asked for
+
+    def on_columns(self, values: Floats) -> Floats:
+        """The values of the steps in the given columns. A column without a step is NaN."""
+        if isinstance(self.of_columns, slice):
+            return values
+        return np.append(values, np.nan)[self.of_columns]
 
 
 def open_times(history: History, dates: Dates) -> Ints:

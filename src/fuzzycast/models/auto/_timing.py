@@ -1,6 +1,5 @@
 """Taking time out of a dated history, so that members can treat it as a plain series."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +8,9 @@ from ... import _checks
 from ..._checks import Flags, Floats
 from ...calendars import Dates
 from ...core import History, Learned, Spans
-from . import _almanac, _effects, _steps
-from ._almanac import Effects
+from . import _almanac, _cycles, _effects, _own_almanac, _steps
+from ._cleaning import Cleaned
+from ._own_almanac import Effects
 from ._steps import Steps
 
 _NO_TIMES = np.empty(0, np.int64)
@@ -38,9 +38,7 @@ class Undated(NamedTuple):
         """The same for in-sample values."""
         if self.effects is not None:
             values = self.effects.at(slice(self.history.size)).put_into(values)
-        if self.steps is None or isinstance(self.steps.of_columns, slice):
-            return values
-        return np.append(values, np.nan)[self.steps.of_columns]  # a column without a step is NaN
+        return values if self.steps is None else self.steps.on_columns(values)
 
 
 def learn(history: History, given: tuple[int, ...]) -> Learned:
@@ -54,12 +52,12 @@ def learn(history: History, given: tuple[int, ...]) -> Learned:
         learned["open_times"] = _steps.open_times(history, dates)
     even = _evened(history, dates, learned, h=0).history
     assert even.dates is not None
-    options = _almanac.Options(with_cycles=not given, relative=bool(even.y.min() >= 0))
-    effects = _almanac.learn(even, even.dates, options)
+    options = _own_almanac.Options(with_cycles=not given, relative=bool(even.y.min() >= 0))
+    effects = _own_almanac.learn(even, even.dates, options)
     if effects and (rest := _without_covariates(even)) is not None:
         # A covariate such as the load may already say that a day is a holiday.
         options = options._replace(relative=options.relative and bool(rest.y.min() >= 0))
-        effects = _almanac.learn(rest, rest.dates or even.dates, options)
+        effects = _own_almanac.learn(rest, rest.dates or even.dates, options)
     return learned | effects
 
 
@@ -67,9 +65,16 @@ def are_timeless(dates: Dates | None, spans: Spans, given: tuple[int, ...]) -> F
     """The spans of which `learn` would surely learn nothing."""
     if dates is not None and (dates.slips or dates.holidays is not None):
         return np.zeros(len(spans), bool)
-    if dates is None or given or not _almanac.has_year(dates):
+    if dates is None or given or not _cycles.has_year(dates):
         return np.ones(len(spans), bool)
-    return ~_almanac.span_enough_months(dates, spans.start, spans.fitted)
+    return ~_cycles.span_enough_months(dates, spans.start, spans.fitted)
+
+
+def suit_a_batch(dates: Dates | None) -> bool:
+    """Whether the steps are even, and any holidays fall in periods of one length."""
+    if dates is None:
+        return True
+    return not dates.slips and (dates.holidays is None or dates.frequency.unit == "tick")
 
 
 def _without_covariates(history: History) -> History | None:
@@ -94,17 +99,36 @@ def undated(history: History, learned: Learned, h: int) -> Undated:
     steps = _evened(history, dates, learned, h)
     even = steps.history
     assert even.dates is not None
-    effects = _almanac.effects_on(even.dates, learned, even.start, even.stop + steps.h)
+    even, effects = _own_almanac.adjusted(even, even.dates, learned, steps.h)
     if effects is not None:
-        past = effects.at(slice(even.size))
-        even = _almanac.adjusted(even, even.dates, past, steps.h)._replace(dates=dates)
-    return Undated(even, steps.h, steps, effects, _inflation(learned))
+        even = even._replace(dates=dates)
+    inflation = _almanac.inflation(learned.get("year_absorbed", np.array(0.0)))
+    return Undated(even, steps.h, steps, effects, float(inflation))
 
 
-def _inflation(learned: Learned) -> float:
-    """The past lacks the noise that went into the year's profile, and the future gets it twice."""
-    share = float(learned.get("year_absorbed", 0.0))
-    return math.sqrt((1 + share) / (1 - share))
+def tidied(
+    history: History, view: Undated, clean: Cleaned, given: tuple[int, ...]
+) -> History | None:
+    """The history without the breaks and bulk orders that would pass for a time of year, if any."""
+    dates = history.dates
+    if dates is None or not are_untidy(dates, clean)[0]:
+        return None
+    if are_timeless(dates, Spans.refitted(history.start, np.array([history.stop])), given)[0]:
+        return None
+    assert view.steps is not None
+    values = _own_almanac.tidied(view.steps.history, view.history, view.effects, clean)
+    values = view.steps.on_columns(values)
+
+    own = history.columns(slice(history.start, history.stop))
+    buffer = own.buffer.copy()
+    buffer[0] = np.where(np.isnan(values), history.y, values)
+    return own._replace(buffer=buffer)
+
+
+def are_untidy(dates: Dates, clean: Cleaned) -> Flags:
+    """Which series had breaks or bulk orders that would pass for a time of year."""
+    removed = clean.removed
+    return (removed.break_counts + removed.order_counts > 0) & _cycles.has_year(dates)
 
 
 def likely_seasons(history: History, learned: Learned) -> tuple[int, ...]:
@@ -115,8 +139,13 @@ def likely_seasons(history: History, learned: Learned) -> tuple[int, ...]:
     week = len(learned.get("open_times", _NO_TIMES))
     if week and week != dates.frequency.steps_a_week:  # it has changed its days since
         return (week,)
+    return seasons_beside(dates, has_profile="year_profile" in learned)
+
+
+def seasons_beside(dates: Dates, has_profile: bool) -> tuple[int, ...]:
+    """The likely periods of a series that has a profile of the year, or that has none."""
     is_daily = dates.frequency.step == dates.day
-    if "year_profile" in learned or (is_daily and _almanac.has_year(dates)):
+    if has_profile or (is_daily and _cycles.has_year(dates)):
         return tuple(period for period in dates.seasons if period < _SHORTEST_YEAR)
     return dates.seasons
 
@@ -128,7 +157,7 @@ def verify(history: History, learned: Learned) -> None:
         _checks.layout(learned, np.int64, open_times=(len(times),))
         if (np.diff(times) <= 0).any():
             raise ValueError("array open_times should rise")
-    _almanac.verify(learned, history.dates)
+    _own_almanac.verify(learned, history.dates)
 
 
 def _evened(history: History, dates: Dates, learned: Learned, h: int) -> Steps:

@@ -1,16 +1,15 @@
-"""The zeros of a series that closes for weeks on end, at the same time each year."""
+"""Closures that come each year."""
 
 import numpy as np
 
-from ..._checks import Flags, Floats, Ints
-from ._cycles import DAYS_A_YEAR
+from fuzzycast._checks import Flags, Floats, Ints
+from tests.reference.calendar.cycles import DAYS_A_YEAR
 
-# An off-season is a closure that the year's profile expects. These are set on simulated shops.
-_SHORTEST_CLOSURE = 14  # days; longer than any night or weekend
-_OFF_SEASON_FACTOR = 0.3  # of the usual level, the most that the profile expects of it
-_BUSY = 0.5  # of a shop's days of business follow another, at the least
-_EDGE = 10  # days beside it, over which the profile may still be rising
-_AS_LAST_YEAR = 0.75  # of the last run of zeros, that must lie a year after an off-season
+_SHORTEST_CLOSURE = 14
+_OFF_SEASON_FACTOR = 0.3
+_BUSY = 0.5
+_EDGE = 10
+_AS_LAST_YEAR = 0.75
 
 
 def closures(y: Floats, days: Ints) -> Flags:
@@ -31,14 +30,12 @@ def off_season(y: Floats, days: Ints, factors: Floats) -> Flags:
         if run.stop < len(y):
             is_closed[run] = factors[run].mean() < _OFF_SEASON_FACTOR
 
-    # The last run has not ended, so only the year before can tell it from a stop.
     idle = slice(np.flatnonzero(y).max(initial=-1) + 1, None)
     a_year_before = np.searchsorted(days, days[idle] - int(DAYS_A_YEAR))
     is_closed[idle] = is_closed[a_year_before].sum() >= _AS_LAST_YEAR * len(a_year_before)
     if not is_closed.any():
         return is_closed
 
-    # The open days at those edges would be divided by too low a factor.
     closed_days = days[is_closed]
     firsts, lasts = np.searchsorted(closed_days, [days - _EDGE, days + _EDGE])
     is_edge = (firsts < lasts) & (factors < np.median(factors[y != 0]))

@@ -1,24 +1,18 @@
-"""How much of each harmonic of a profile is season, and how much is noise.
-
-The share that is season is the gain of Wiener's filter. Few cycles tell it poorly, so each band of
-harmonics gets its posterior mean. The bands' gains scatter about one strength of the season, which
-they reveal together, and which may be none.
-"""
+"""How much of each harmonic is season."""
 
 import functools
 
 import numpy as np
 
-from ..._checks import Floats, Ints
+from fuzzycast._checks import Floats, Ints
 
-# These are tuned, on slices of one to three years from longer series.
-_FIRST_BAND = 5  # harmonics; each further band is wider by _BAND_GROWTH
+_FIRST_BAND = 5
 _BAND_GROWTH = 1.6
-_STRENGTHS = np.array([0.1, 0.3, 0.5, 0.7, 0.9])[:, None]  # the mean gain of a season's bands
-_CONCENTRATION = 2.0  # of the beta distribution of the gains about it
+_STRENGTHS = np.array([0.1, 0.3, 0.5, 0.7, 0.9])[:, None]
+_CONCENTRATION = 2.0
 
-_FAINT = 1e-4  # of the power; a band with less is leakage from the others, and no evidence
-_POINTS = 24  # on which the gain is integrated; they crowd toward 0 and 1, as the priors do
+_FAINT = 1e-4
+_POINTS = 24
 _GAINS = np.sin(np.pi / 2 * (np.arange(_POINTS) + 0.5) / _POINTS) ** 2
 
 
@@ -36,7 +30,6 @@ def of_harmonics(common: Floats, noise: Floats, freedom: float, log_odds: float)
     starts = edges[:-1] - 1
     band_noise = np.add.reduceat(noise, starts)
     ratios = (np.add.reduceat(common[1:], starts) + floor) / band_noise
-    # A band's noise may sit in a few of its harmonics, and only those count.
     harmonics = np.add.reduceat(np.sqrt(noise), starts) ** 2 / band_noise
 
     log_likelihoods = harmonics[:, None] * _log_likelihoods(ratios[:, None], freedom)
@@ -53,7 +46,7 @@ def _log_likelihoods(ratios: Floats, freedom: float) -> Floats:
 def _posterior_means(log_likelihoods: Floats, prior_log_odds: float) -> Floats | None:
     """The gain of each band, from its row of likelihoods; None if the odds are against any."""
     peaks = log_likelihoods.max(axis=1, keepdims=True)
-    joint = np.exp(log_likelihoods - peaks)[:, None] * _priors()  # (bands, strengths, gains)
+    joint = np.exp(log_likelihoods - peaks)[:, None] * _priors()
     marginals = joint.sum(axis=2)
     log_odds = (np.log(marginals) + peaks).sum(axis=0) + prior_log_odds - np.log(len(_STRENGTHS))
     total = np.logaddexp.reduce(log_odds)

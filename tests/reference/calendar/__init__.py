@@ -1,0 +1,1 @@
+"""Slow twins of the kernels in `calendar`, whose comments explain the constants."""
