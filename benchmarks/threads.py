@@ -14,7 +14,9 @@ import numpy as np
 import fuzzycast as fc
 from fuzzycast import ops
 
+from .auto import task_forecast
 from .common import chosen, print_table
+from .history.auto import backtest_of_one_fit
 from .scaling import ideal
 from .timing import best_times, duration
 
@@ -71,6 +73,14 @@ def local_predict():
     return f"`LocalNeuroFuzzy.predict(1)`, {POINTS:,} points", partial(model.predict, 1)
 
 
+def auto_panel(task):
+    return f"`fc.forecast` with `Auto`, {task}", task_forecast(task)
+
+
+def auto_backtest():
+    return "`backtest` of `Auto`, 500 origins of one fit", backtest_of_one_fit()
+
+
 # Each entry makes its data, and returns a label and the call to time.
 CALLS = {
     "svd": partial(least_squares, "svd", ridge=0.0),
@@ -80,6 +90,10 @@ CALLS = {
     "fit": global_fit,
     "feature_scores": feature_scores,
     "predict": local_predict,
+    "auto_yearly": partial(auto_panel, "m3_yearly"),
+    "auto_monthly": partial(auto_panel, "m3_monthly"),
+    "auto_daily": partial(auto_panel, "nn5_daily"),
+    "auto_backtest": auto_backtest,
 }
 
 

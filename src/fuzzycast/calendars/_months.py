@@ -1,6 +1,7 @@
 """Finding the grids that follow months: monthly, semi-monthly, and fiscal periods of whole weeks."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -49,21 +50,26 @@ def like_months(days: Ints) -> bool:
 def monthly_grid(days: Ints, step: int) -> Monthly:
     """The way of picking a day in each month that best fits `days`. A tie goes to the first."""
     months = month_of(days)
+    slots = (months - months[0]) // step
+    misses = {}
+    for grid in _monthly_grids(days, months, step):
+        misses[grid] = np.abs(grid.at(slots) - days).sum()
+        if misses[grid] == 0:  # a panel asks this of each of its series
+            break
+    return min(misses, key=misses.__getitem__)
+
+
+def _monthly_grids(days: Ints, months: Ints, step: int) -> Iterator[Monthly]:
     origin = int(months[0])
+    yield Monthly(origin, step, ON_DAY, LAST_DAY)
     into_month = days - first_day_of(months)
+    # The latest day is the true one: short months pull the others back.
+    yield Monthly(origin, step, ON_DAY, int(into_month.max()))
+    yield Monthly(origin, step, ON_LAST_WORKING_DAY)
+    yield Monthly(origin, step, ON_FIRST_WORKING_DAY)
     weekday = int(np.bincount(weekday_of(days)).argmax())
-    usual_week = int(np.median(into_month // DAYS_A_WEEK))
-    grids = [
-        Monthly(origin, step, ON_DAY, LAST_DAY),
-        # The latest day is the true one: short months pull the others back.
-        Monthly(origin, step, ON_DAY, int(into_month.max())),
-        Monthly(origin, step, ON_LAST_WORKING_DAY),
-        Monthly(origin, step, ON_FIRST_WORKING_DAY),
-        Monthly(origin, step, ON_WEEKDAY, LAST_WEEK, weekday),
-        Monthly(origin, step, ON_WEEKDAY, usual_week, weekday),
-    ]
-    slots = (months - origin) // step
-    return min(grids, key=lambda grid: np.abs(grid.at(slots) - days).sum())
+    yield Monthly(origin, step, ON_WEEKDAY, LAST_WEEK, weekday)
+    yield Monthly(origin, step, ON_WEEKDAY, int(np.median(into_month // DAYS_A_WEEK)), weekday)
 
 
 def semi_monthly_grid(days: Ints) -> SemiMonthly | None:
