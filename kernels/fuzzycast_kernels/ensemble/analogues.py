@@ -24,14 +24,14 @@ def _follow(z: Floats, length: int, starts: Ints, work: Regression, out: Floats)
     """Fill `out` with the weighted sums of what followed the neighbours, and append it to `z[0]`."""
     weights = work.weights
     levels = splat(0.0)
-    for i in range(0, work.count, LANES):
-        levels += load(weights, i) * head(load(work.levels, i), work.count - i, 0.0)
-    offset = work.levels[work.count] - total(levels)
+    for i in range(0, work.neighbors, LANES):
+        levels += load(weights, i) * head(load(work.levels, i), work.neighbors - i, 0.0)
+    offset = work.levels[work.neighbors] - total(levels)
 
     # A neighbour that is fewer than LANES steps back passes the steps of a vector on to each other.
     echoes = work.solution  # their weights by that lag, in place of what is no longer needed
     store(splat(0.0), echoes, 0)
-    for i in range(work.count):
+    for i in range(work.neighbors):
         back = length - work.window - starts[i]
         if back < LANES:
             echoes[back] = weights[i]
@@ -41,7 +41,7 @@ def _follow(z: Floats, length: int, starts: Ints, work: Regression, out: Floats)
         now = length + first
         store(splat(0.0), z, 0, now)
         sums = splat(offset)
-        for i in range(work.count):
+        for i in range(work.neighbors):
             sums += load(z, 0, starts[i] + work.window + first) * weights[i]
         store(sums, z, 0, now)
 

@@ -20,10 +20,10 @@ _ABSOLUTE_FLOOR = 1e-14
 
 
 class Regression(NamedTuple):
-    """The workspace for `count` neighbours. The query comes after them in `levels`."""
+    """The workspace. The query comes after the neighbours in `levels`."""
 
     window: int
-    count: int
+    neighbors: int
     rows: Floats  # of each unknown: the windows less their levels and the mean window
     levels: Floats  # what was subtracted from each window
     summary: Floats  # the normal equations
@@ -58,7 +58,7 @@ def _by_neighbors(
 ) -> tuple[float, float]:
     """Write a row for each neighbour and the query. Return its squares and the mean window's."""
     rows = work.rows
-    count = work.count
+    count = work.neighbors
     squares = splat(0.0)
     squares_of_mean = splat(0.0)
     for j in range(0, work.window, LANES):
@@ -82,7 +82,7 @@ def _by_lags(
 ) -> tuple[float, float]:
     """The same with a row for each lag. The query is the right-hand side."""
     rows = work.rows
-    count = work.count
+    count = work.neighbors
     query_gaps = work.solution  # free until the equations are solved
     squares_of_mean = 0.0
     for j in range(work.window):
@@ -114,20 +114,20 @@ def form(
 
     Returns the windows' mean square, which makes the ridge free of scale.
     """
-    for i in range(work.count + 1):
-        work.levels[i] = _level(z, starts[i] if i < work.count else query, work.window, center)
-    if work.count <= work.window:
+    for i in range(work.neighbors + 1):
+        work.levels[i] = _level(z, starts[i] if i < work.neighbors else query, work.window, center)
+    if work.neighbors <= work.window:
         squares, squares_of_mean = _by_neighbors(z, starts, query, intercept, work)
     else:
         squares, squares_of_mean = _by_lags(z, starts, query, intercept, work)
-    per_window = squares / (work.count + 1) + _RELATIVE_FLOOR * squares_of_mean
+    per_window = squares / (work.neighbors + 1) + _RELATIVE_FLOOR * squares_of_mean
     return per_window / work.window + _ABSOLUTE_FLOOR
 
 
 @inner
 def weigh(intercept: float, ridge: float, work: Regression) -> None:
     """Solve the equations that `form` made, and fill `work.weights`, which is padded with zeros."""
-    count = work.count
+    count = work.neighbors
     lstsq.solve_cholesky(work.summary, min(work.window, count), ridge, work.factor, work.solution)
     sums = splat(0.0)
     for i in range(0, count, LANES):

@@ -16,20 +16,21 @@ _matching     a second opinion from past times with like covariates, past-only o
 _closures     flags under which the series was always zero
 _rule_words   all that in words
 
-The series
-_preparation  its seasons and character
-_cleaning     what the members model, without `_bulk` orders, `_outliers` and `_breaks`
-_lifetime     the zeros before it began, and since it stopped
+The series, a batch at a time; one alone is a batch of one
+_batches      putting series into batches
+_preparation  their seasons and character
+_cleaning     what the members model, without bulk orders, outliers and breaks
 _first_year   a late surge that may be a season
 
 The pool
 _members      the kinds of member, and the table that holds them
 _selection    which members a series gets; `_orbits` has those for nonlinear series
 _running      the members' forecasts
-_weights      the members' weights
-_forecasting  the pool's forecast
-_borrowing    what the other series of a panel add, through `_groups` and `_rates`
+_trials       when they are tried on the recent past
+_pools        the members with their weights, and the forecasts that they make together
 _spread       the quantiles, whose constants are in spread.json
+_forecasting  one series' forecast, with what its covariates add
+_borrowing    what the other series of a panel add, through `_groups` and `_rates`
 _wording      the members in words
 
 Constants marked "tuned" were set on the hold-outs that docs/auto.md lists under "How the defaults

@@ -128,7 +128,7 @@ def _analogue(row: Floats, view: View, y: Floats, status: NDArray[np.int8], h: i
 
     # A short series cuts both of these, so the regression knows them better than the row does.
     window = work.window
-    neighbors = work.count
+    neighbors = work.neighbors
     (z,) = series.z
     levels = work.levels[:neighbors]
     windows = z[starts[:, None] + np.arange(window)] - levels[:, None]
