@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import fuzzycast as fc
-from fuzzycast.models.auto import _batched
+from fuzzycast.models.auto import _batched, _timing
 from tests.models.test_auto_batches import (
     COLUMNS,
     QUANTILES,
@@ -27,6 +27,8 @@ CASES = {
     "days": ("D", 800, None, None),
     "days with holidays": ("D", 800, "US", None),
     "days with holidays and a given season": ("D", 500, "DE", 7),
+    "working days": ("B", 600, None, None),
+    "working days with holidays": ("B", 600, "US", None),
     "weeks": ("W", 160, None, None),
     "weeks with holidays": ("W", 230, "US", None),
     "weeks from Mondays with holidays": ("W-MON", 160, "US", None),
@@ -100,3 +102,15 @@ def test_weeks_that_are_named_in_two_ways_share_a_frame(rng):
     for freq, y in named.items():
         alone = fc.Auto().fit(y, holidays="US").predict(H)
         assert_alike(together[together["unique_id"] == freq]["Auto"], alone, freq)
+
+
+@pytest.mark.parametrize("holidays", [None, "US"])
+def test_a_shop_that_closed_on_some_days_shares_a_frame(rng, holidays, monkeypatch):
+    whole = shop("usual", "B", 600, rng)
+    is_holiday = whole.index.strftime("%m-%d").isin(["01-01", "07-04", "12-25"])
+    named = {"open": whole, "closing": whole[~is_holiday], "young": whole[-5:]}
+    frame = frame_of(named)
+    together = fc.forecast(frame, fc.Auto(), H, holidays=holidays)
+    monkeypatch.setattr(_timing, "suit_a_batch", lambda _, spans, h: np.zeros(len(spans), bool))
+    singly = fc.forecast(frame, fc.Auto(), H, holidays=holidays)
+    assert_alike(together["Auto"], singly["Auto"], "")

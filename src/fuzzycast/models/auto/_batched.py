@@ -89,6 +89,8 @@ def run(order: Order, rows: Ints, is_left: Flags) -> Run:
             spans = order.spans[alike]
             ends = spans.stop + order.forecasts.shape[1]
             calendar = _almanac.calendar_of(dates, spans.start, ends, with_cycles)
+            if dates.frequency.opens_and_closes:  # and these spans have no other weeks
+                calendar = calendar._replace(cycle=dates.frequency.steps_a_week)
             yield from _run_alike(order, alike, calendar, is_left)
 
 

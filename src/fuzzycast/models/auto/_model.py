@@ -252,7 +252,7 @@ class Auto(Model):
     ) -> Run:
         given = _as_tuple(self.season_length)
         order = _batched.Order(data, spans, self._seasons, given, probabilities, out, quantiles)
-        is_batched = self._suit_a_batch(data, spans)
+        is_batched = self._suit_a_batch(data, spans, h=out.shape[1])
         yield from self._run_singly(order, ~is_batched)
         if not is_batched.any():
             return
@@ -264,11 +264,11 @@ class Auto(Model):
             quantiles[:] = self._within_bounds(quantiles)
         yield from self._run_singly(order, is_left)
 
-    def _suit_a_batch(self, data: History, spans: Spans) -> Flags:
+    def _suit_a_batch(self, data: History, spans: Spans, h: int) -> Flags:
         """Which spans need nothing but the kernels that take a batch."""
         if len(data.buffer) > 1 or (self.borrow and data.donors is not None):
             return np.zeros(len(spans), bool)
-        is_batched = np.full(len(spans), _timing.suit_a_batch(data.dates))
+        is_batched = _timing.suit_a_batch(data.dates, spans, h)
         if data.gaps is not None:  # an origin inside a hole needs estimates of its own
             is_batched &= ~data.gaps.bridged(spans.fitted - 1) & ~data.gaps.bridged(spans.stop - 1)
         if self.bounds is not None:

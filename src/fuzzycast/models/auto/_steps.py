@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._checks import Flags, Floats, Ints
 from ...calendars import DAYS_A_WEEK, Dates, Repeating
-from ...core import Gaps, History, periods_for
+from ...core import Gaps, History, Spans, periods_for
 
 _RECENT_WEEKS = 8  # show when a business is open at an origin
 _FEWEST_WEEKS = 2
@@ -43,6 +43,17 @@ def open_times(history: History, dates: Dates) -> Ints:
     recent = stamps[stamps > stamps[-1] - _RECENT_WEEKS * week]
     times, counts = np.unique(recent % week, return_counts=True)
     return times[counts > _OPEN_SHARE * counts.max()]
+
+
+def have_like_weeks(dates: Dates, spans: Spans, h: int) -> Flags:
+    """Whether a business is open at the same times in every week of each span and `h` steps more."""
+    stamps, week = _counted(dates, 0, len(dates.wall))
+    steps = dates.frequency.steps_a_week
+    is_odd = np.zeros(len(stamps), bool)  # beside the column a week before
+    is_odd[steps:] = stamps[steps:] - stamps[:-steps] != week
+    odd_ones = np.flatnonzero(is_odd)
+    firsts, ends = np.searchsorted(odd_ones, [spans.start + steps, spans.stop + h])
+    return (spans.fitted - spans.start > steps) & (firsts == ends)
 
 
 def evened(history: History, dates: Dates, times: Ints, h: int) -> Steps:

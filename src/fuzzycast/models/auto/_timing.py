@@ -70,11 +70,16 @@ def are_timeless(dates: Dates | None, spans: Spans, given: tuple[int, ...]) -> F
     return ~_cycles.span_enough_months(dates, spans.start, spans.fitted)
 
 
-def suit_a_batch(dates: Dates | None) -> bool:
-    """Whether the steps are even, and any holidays fall in periods of one length."""
+def suit_a_batch(dates: Dates | None, spans: Spans, h: int) -> Flags:
+    """The spans whose steps are even as they are, and whose holidays fall in periods of one length."""
     if dates is None:
-        return True
-    return not dates.slips and (dates.holidays is None or dates.frequency.unit == "tick")
+        return np.ones(len(spans), bool)
+    frequency = dates.frequency
+    if dates.holidays is not None and frequency.unit not in ("tick", "workday"):
+        return np.zeros(len(spans), bool)
+    if frequency.opens_and_closes and (dates.slips or dates.holidays is not None):
+        return _steps.have_like_weeks(dates, spans, h)
+    return np.full(len(spans), not dates.slips)
 
 
 def _without_covariates(history: History) -> History | None:
