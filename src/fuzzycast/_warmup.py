@@ -25,6 +25,7 @@ PLAN = Path(__file__).with_name("_warmup_plan.json")
 # Large enough that every model takes its parallel route too.
 _LENGTH = 2000
 _LONG_LENGTH = _LENGTH + max(MANY_SAMPLES, 2 * STRETCH)
+_SHORT_LENGTH = 300
 _HORIZON = 24
 _ORIGINS = 4
 _BREAK = 10.0  # far more than the range of the series
@@ -42,13 +43,15 @@ def _warm_model(model: Model) -> None:
     y = datasets.mackey_glass(_LENGTH)
     fitted = model.clone().fit(y[:-1]).update(y[-1])
     fitted.predict(_HORIZON)
-    fitted.fitted()
     fitted.explain()
     backtest(model, y, start=len(y) - _ORIGINS, progress=False)
     if isinstance(model, Auto):  # whose quantiles and covariates have kernels of their own
         fitted.predict_quantiles(_HORIZON)
         model.clone().fit(y, known=y).predict(1, known=y[:1])
         _warm_calendar(y)
+        model.clone().fit(y[:_SHORT_LENGTH]).fitted()  # which takes seconds on the whole series
+    else:
+        fitted.fitted()
     if isinstance(
         model, NeuroFuzzy | LocalNeuroFuzzy
     ):  # whose parallel routes need a longer series

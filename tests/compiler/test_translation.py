@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from fuzzycast_kernels.compiler import kernel, uncached
+from fuzzycast_kernels.compiler.simd import VECTOR_BYTES
 from tests.support import run_python
 
 pytestmark = pytest.mark.compiled
@@ -81,6 +82,11 @@ def allocate(rows, columns):
 def test_new_arrays(shape):
     for ours, theirs in zip(allocate(*shape), allocate.__wrapped__(*shape), strict=True):
         np.testing.assert_array_equal(ours, theirs, strict=True)
+
+
+def test_new_arrays_start_on_a_whole_vector():
+    kept = [allocate(rows, 3)[0] for rows in range(1, 20)]
+    assert not any(array.ctypes.data % VECTOR_BYTES for array in kept)
 
 
 @pytest.mark.parametrize("shape", [(-1, 2), (-1, -1), (2**31, 2**31), (2**61, 8)])

@@ -22,7 +22,7 @@ from .thread_policy import threads
 Task = list[Any]  # a kernel's name and its arguments, as `deputy` reads them
 
 TASKS_FILE = "tasks.json"
-_MOST_DEPUTIES = 7  # each takes about 250 MB, and beyond these the longest kernel sets the wait
+_MOST_DEPUTIES = 7  # each takes about 300 MB, and beyond these the longest kernel sets the wait
 _TASKS_A_DEPUTY = 2  # fewer would not repay its start
 _PATIENCE = 60.0  # seconds to wait for one kernel, which is many times the longest
 _POLL_SECONDS = 0.02

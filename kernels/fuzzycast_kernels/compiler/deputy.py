@@ -9,6 +9,7 @@ A task is a kernel's name within this package, followed by the kinds of its argu
 """
 
 import contextlib
+import gc
 import json
 import pkgutil
 import sys
@@ -62,6 +63,7 @@ def _compile(folder: Path, task: Task) -> None:
 
 
 def main(folder: Path) -> None:
+    gc.disable()  # a short-lived process is quicker without it
     for task in reversed(json.loads((folder / TASKS_FILE).read_text())):
         # If the kernel is needed, the process that needs it meets the same error, and shows it.
         with contextlib.suppress(Exception):

@@ -136,7 +136,8 @@ def _emit_empty(context: Any, builder: Any, sig: Any, values: Any) -> Any:
         impossible = builder.or_(impossible, builder.or_(overflows, negative))
     size = builder.select(impossible, size.type(_TOO_MANY_BYTES), size)
 
-    meminfo = context.nrt.meminfo_alloc_aligned(builder, size, VECTOR_BYTES)  # a whole cache line
+    # numba aligns to half a vector, which leaves it to chance whether each load spans cache lines.
+    meminfo = context.nrt.meminfo_alloc_aligned(builder, size, VECTOR_BYTES)
     data = builder.bitcast(context.nrt.meminfo_data(builder, meminfo), element.as_pointer())
     fields = {"meminfo": meminfo, "data": data, "itemsize": itemsize}
     return array_of(context, builder, kind, shape=shape, strides=strides, **fields)
