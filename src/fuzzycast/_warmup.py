@@ -25,9 +25,10 @@ PLAN = Path(__file__).with_name("_warmup_plan.json")
 # Large enough that every model takes its parallel route too.
 _LENGTH = 2000
 _LONG_LENGTH = _LENGTH + max(MANY_SAMPLES, 2 * STRETCH)
-_SHORT_LENGTH = 300
 _HORIZON = 24
 _ORIGINS = 4
+_LEVEL = 80
+_PATH_LENGTH = 3
 _BREAK = 10.0  # far more than the range of the series
 
 
@@ -49,7 +50,9 @@ def _warm_model(model: Model) -> None:
         fitted.predict_quantiles(_HORIZON)
         model.clone().fit(y, known=y).predict(1, known=y[:1])
         _warm_calendar(y)
-        model.clone().fit(y[:_SHORT_LENGTH]).fitted()  # which takes seconds on the whole series
+        short = model.clone().fit(datasets.sunspots())
+        short.simulate(_PATH_LENGTH)  # whose many paths put every stage on threads
+        short.fitted()  # which would take seconds on the long series
     else:
         fitted.fitted()
     if isinstance(
@@ -75,7 +78,8 @@ def _warm_frames() -> None:
     y = datasets.sunspots()
     steps = np.arange(len(y))
     df = pl.DataFrame({"unique_id": 2 * steps // len(y), "ds": steps, "y": y})
-    forecast(df, Auto(), progress=False)
+    models = [kind() for kind in model_classes().values()]
+    forecast(df, [*models, Auto(borrow=True, alias="lent")], _HORIZON, _LEVEL, progress=False)
 
 
 def _warm_gaps() -> None:
