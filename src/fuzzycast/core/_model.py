@@ -224,7 +224,8 @@ class Model(Settings, ABC):
     def __setstate__(self, fields: dict[str, Any]) -> None:
         self.__dict__.update(fields)
         if "_state" in fields:
-            self.__dict__["_state"] = self._migrated(fields["_state"])
+            # Dask, Ray and joblib may unpickle arrays into memory that is read-only.
+            self.__dict__["_state"] = self._migrated(fields["_state"].writable())
 
     def _save(self, path: str | os.PathLike[str], extra: dict[str, Any]) -> None:
         """`save`, with `extra` entries in the file's header."""
