@@ -11,6 +11,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fuzzycast as fc
+from fuzzycast_kernels.ensemble.table import KIND, PARAMETER
 from tests.core import make_saved
 from tests.models.cases import MODEL_CLASSES, every_model, ignoring_x
 from tests.support import covariates, run_python, seasonal
@@ -156,6 +157,44 @@ def test_damaged_levels(record, path):
     rewrite(path, {**contents, HEADER: json.dumps(header)})
     with pytest.raises(ValueError, match="damaged"):
         fc.load(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "value"),
+    [
+        ("members", KIND, 0.5),  # this once made a kernel read outside its arrays
+        ("members", PARAMETER, 0.0),
+        ("weights", slice(None), 0.0),
+        ("weights", 0, -1.0),
+        ("weights", 0, np.nan),
+        ("trial_errors", 0, np.inf),
+        ("year_profile", 0, np.nan),
+    ],
+)
+def test_values_that_auto_cannot_have_learned_are_refused(name, column, value, path):
+    weeks = pd.date_range("2019-01-06", periods=260, freq="W")
+    fc.Auto().fit(pd.Series(seasonal(len(weeks), period=365.25 / 7), weeks)).save(path)
+    contents = members(path)
+    file = f"learned/{name}.npy"
+    array = np.load(io.BytesIO(contents[file]))
+    array[..., column] = value
+    rewrite(path, {**contents, file: npy(array)})
+    with pytest.raises(ValueError, match=f"damaged: array {name}"):
+        fc.load(path)
+
+
+@every_model
+@ignoring_x
+@pytest.mark.filterwarnings("ignore::fuzzycast.GapWarning")
+def test_a_model_unpickled_from_read_only_memory_gives_kernels_their_usual_arrays(model):
+    fitted, _ = dated_model(model)
+    buffers = []
+    data = pickle.dumps(fitted, protocol=5, buffer_callback=buffers.append)
+    twin = pickle.loads(data, buffers=[bytes(buffer) for buffer in buffers])
+    history, learned, _ = twin._fitted_state()
+    for array in (history.buffer, *history.gaps, *learned.values()):
+        assert array.flags.writeable
+    assert_array_equal(twin.predict(9), fitted.predict(9))
 
 
 def flip_a_bit(data):

@@ -99,9 +99,8 @@ def _run_alike(order: Order, rows: Ints, calendar: Calendar | None, is_left: Fla
     firsts = spans.new_fits()
     bounds = np.append(firsts, len(spans))
     # The calendar's effects are taken out of the whole of a series.
-    reading = (
-        np.minimum(spans.sizes, MEMORY) if calendar is None else spans.sizes
-    ) + _WORK_OF_A_RUN
+    values_read = np.minimum(spans.sizes, MEMORY) if calendar is None else spans.sizes
+    reading = values_read + _WORK_OF_A_RUN
     forecasting = reading + _WORK_OF_A_STEP * order.forecasts.shape[1]
     for some in _batches(_RUNS_IN_A_FIT * reading[firsts] + forecasting[firsts]):
         fits = _fit(order, spans[firsts[some]], calendar)

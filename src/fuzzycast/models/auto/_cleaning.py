@@ -34,10 +34,6 @@ class Cleaned(NamedTuple):
         return bool(self.removed.order_counts[0])
 
     @property
-    def has_breaks(self) -> bool:
-        return bool(self.removed.break_counts[0])
-
-    @property
     def mean_of_orders(self) -> float:
         """What bulk orders add to a step of business."""
         sizes = self.removed.order_sizes[0, : self.removed.order_counts[0]]

@@ -15,9 +15,8 @@ from ... import _checks
 from ..._checks import Floats
 
 LONGEST_WINDOW = 400  # bounds the cost of a member on a long season
-_LOADED_LIMIT = (
-    10_000  # on a loaded window or number of neighbours; Auto makes none nearly as large
-)
+_LOADED_LIMIT = 10_000  # on a loaded window or number of neighbours; Auto's are far smaller
+_WHOLE_COLUMNS = np.delete(np.arange(table.COLUMNS), [table.INTERCEPT, table.PARAMETER])
 
 
 class View(NamedTuple):
@@ -131,6 +130,8 @@ def _running_order(row: _Row) -> tuple[int, int, bool, int, _Row]:
 def verify(members: Floats, length: int) -> None:
     """Check a loaded table, for a series of `length` values."""
     _checks.indices("members", members, 0, _checks.MAX_LENGTH)
+    if (members[:, _WHOLE_COLUMNS] % 1).any():  # a kernel would round to a code that is not checked
+        raise ValueError("array members should have whole numbers for its codes and sizes")
     _checks.indices("members", members[:, table.PERIOD], 1, length + 1)
     _checks.indices("members", members[:, table.KIND], 0, table.KINDS)
     # The treatments are shifted to end where the kinds do, so that a bad code has one message.
@@ -141,3 +142,5 @@ def verify(members: Floats, length: int) -> None:
     if len(analogues):
         sizes = analogues[:, [table.WINDOW, table.NEIGHBORS]]
         _checks.indices("members", sizes, 1, _LOADED_LIMIT)
+        if not analogues[:, table.PARAMETER].all():
+            raise ValueError("array members should have no ridge of zero")

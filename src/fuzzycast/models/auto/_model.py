@@ -39,6 +39,13 @@ from ._timing import Undated
 
 _LONGEST_PERIOD = 1_000_000
 _FIRST_RELEASE_KEY = "effect_rows"  # of what version 0.1.0 learned, and no later one
+_FINITE_ARRAYS = (
+    "holiday_effects",
+    "holiday_hours",
+    "month_profile",
+    "year_profile",
+    "trial_errors",
+)
 
 
 def _periods(name: str, value: Any) -> Any:
@@ -70,6 +77,13 @@ def _as_tuple(periods: int | Sequence[int] | None) -> tuple[int, ...]:
     if isinstance(periods, int):
         return (periods,)
     return tuple(periods)
+
+
+def _verify_numbers(learned: Learned) -> None:
+    """Refuse loaded values that would pass every check of shapes, and make the forecasts NaN."""
+    for name in _FINITE_ARRAYS:
+        if name in learned and not np.isfinite(learned[name]).all():
+            raise ValueError(f"array {name} should be finite")
 
 
 class _Prepared(NamedTuple):
@@ -298,6 +312,7 @@ class Auto(Model):
         return state._replace(learned=self._learn(state.history.with_dates(h=0)))
 
     def _verify(self, history: History, learned: Learned) -> None:
+        _verify_numbers(learned)
         history = history.with_dates(h=0)
         _timing.verify(history, learned)
         history = _timing.undated(history, learned, h=0).history

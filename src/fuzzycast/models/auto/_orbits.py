@@ -61,9 +61,8 @@ def choose(batch: Batch, traits: Traits, planned: Trials, counts: Ints, rivals: 
     if is_hopeful.any():
         losses = _try(_candidates(), is_hopeful, batch, traits, planned)
         is_hopeful = losses.min(axis=1) < _GAIN * to_beat
-        rounded = np.round(
-            losses[is_hopeful] / traits.floors[is_hopeful, None]
-        )  # lest it break ties
+        # In whole floors, so that rounding errors break no ties.
+        rounded = np.round(losses[is_hopeful] / traits.floors[is_hopeful, None])
         best = np.sort(np.argsort(rounded, kind="stable")[:, :KEPT])
         rows = _candidates()[traits.delays[is_hopeful, None] - 1, best].reshape(-1, orbits.COLUMNS)
     kept = KEPT * is_hopeful

@@ -126,6 +126,9 @@ def verify(learned: Learned) -> None:
     nonlinear = learned["orbits"]
     _checks.layout(learned, orbits=(len(nonlinear), orbits.COLUMNS))
     _orbits.verify(nonlinear)
-    steps = max(len(learned["weights"]), 1)
+    weights = learned["weights"]
+    steps = max(len(weights), 1)
     _checks.layout(learned, weights=(steps, len(learned["members"]) + len(nonlinear)))
     _checks.layout(learned, trial_errors=(signs.TRIAL_COLUMNS, learned["trial_errors"].shape[-1]))
+    if not ((weights >= 0).all() and np.allclose(weights.sum(axis=1), 1)):
+        raise ValueError("array weights should hold shares that add up to 1 at each step")
