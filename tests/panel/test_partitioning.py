@@ -90,3 +90,14 @@ def test_a_fallback_that_borrows_is_refused(rng):
     frame = dd.from_pandas(random_panel(rng, "dates"), 2)
     with pytest.raises(ValueError, match="borrow"):
         fc.forecast(frame, fc.Naive(), fallback=fc.Auto(borrow=True))
+
+
+@pytest.mark.parametrize("kind", ["steps", "dates"])
+def test_the_outputs_columns_combine_row_by_row(kind):
+    stamps = np.arange(9) if kind == "steps" else pd.date_range("2021-01-04", periods=9)
+    df = pd.DataFrame({"unique_id": np.repeat(range(8), 9), "ds": np.tile(stamps, 8)})
+    df["y"] = np.arange(len(df)) ** 2.0
+    lazy = fc.cross_validation(dd.from_pandas(df, npartitions=4), fc.Naive(), H)
+    out = lazy.compute()
+    assert_array_equal((lazy.y - lazy.Naive).compute(), out.y - out.Naive)
+    assert_frame_equal(lazy[lazy.y > 900].compute(), out[out.y > 900])

@@ -48,6 +48,9 @@ def answer_lazily(df: Any, options: Options, future: Future | None, client: Any)
     output = whole_series.map_partitions(
         task, _sent_once(future), distinct, votes, *counts, meta=empty
     )
+    # This moves no row. It keeps Dask from tracing the output's columns to several sources, and
+    # then aligning them by their index, which repeats, in `out[out.y > 0]` or `out.a - out.b`.
+    output = output.repartition(npartitions=output.npartitions)
     return output if client is None else placed(output, client)
 
 
