@@ -220,6 +220,12 @@ def test_a_dask_frame_runs_on_the_client_that_is_named(client, then):
     assert_frame_equal(result, fc.forecast(WITH_FAILURES, fc.SeasonalNaive(), on_error=len))
 
 
+def test_a_placed_frame_can_be_computed_on_its_own_cluster(client):
+    with Client(client.scheduler.address, loop=client.loop, set_as_default=False) as other:
+        out = fc.forecast(in_pieces(DF), fc.Naive(), h=3, client=other)
+        assert len(client.compute(out).result(timeout=60)) == 3 * DF.unique_id.nunique()
+
+
 def test_a_dask_frame_refuses_what_is_no_client():
     with pytest.raises(ValueError, match="client must be"):
         fc.forecast(dd.from_pandas(DF, 2), fc.Naive(), client="tcp://127.0.0.1:8786")

@@ -2,7 +2,7 @@
 
 import operator
 from copy import copy
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 _SHUFFLE_METHOD = "dataframe.shuffle.method"
@@ -45,4 +45,9 @@ class _Partition:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A future cannot leave its client, so another process is sent the result itself."""
-        return partial, (copy, self())
+        return partial, (copy, self._fetched)
+
+    @cached_property
+    def _fetched(self) -> Any:
+        """A scheduler in this process pickles us again, in a loop that cannot wait for a result."""
+        return self()
