@@ -131,6 +131,18 @@ print(stats.alloc > 0, stats.alloc - stats.free)
     np.testing.assert_array_equal(kept, [1, 2, 3])
 
 
+@pytest.mark.parametrize("setting", ["NUMBA_DEBUGINFO", "NUMBA_EXTEND_VARIABLE_LIFETIMES"])
+def test_debugging_changes_no_result(setting, tmp_path):
+    code = """
+import numpy as np
+from fuzzycast_kernels.compiler import route
+from tests.compiler.test_translation import churn, walk
+print(route.chosen().__name__.endswith("tuned"), churn(np.arange(4.0))[0], *walk(1, 8, 3))
+"""
+    done = run_python(code, NUMBA_CACHE_DIR=str(tmp_path), **{setting: "1"})
+    assert done.stdout.split() == ["True", "26.0", "3", "12", "7"]
+
+
 @pytest.mark.parametrize("collecting", [True, False])
 def test_compiling_leaves_the_garbage_collector_as_it_was(collecting):
     (gc.enable if collecting else gc.disable)()
