@@ -1,5 +1,7 @@
 """Compiling on the other cores, tried on a private copy of the kernels."""
 
+import time
+
 import pytest
 
 from tests.support import run_python
@@ -111,6 +113,15 @@ def test_the_work_of_a_dead_deputy_is_done_here(run):
 
 def test_an_interrupt_leaves_no_process_or_folder(run):
     assert run(during="raise KeyboardInterrupt", DEPUTY_WILL="hang").startswith("interrupted\n1")
+
+
+def test_a_killed_parent_leaves_no_deputy_or_folder(run, tmp_path):
+    assert run(during="os._exit(0)", DEPUTY_WILL="hang") == ""
+    for _ in range(600):  # removing the folder is the deputy's last act
+        if not any((tmp_path / "temporary").iterdir()):
+            return
+        time.sleep(0.1)
+    pytest.fail("the deputy goes on")
 
 
 def test_one_thread_means_no_deputy(run):

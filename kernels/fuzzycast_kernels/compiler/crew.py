@@ -94,10 +94,10 @@ class _Crew:
         }
         null = subprocess.DEVNULL
         for _ in range(count):
-            deputy = subprocess.Popen(
-                command, env=environment, stdin=null, stdout=null, stderr=null
+            deputy = subprocess.Popen(  # whose input ends if this process is killed
+                command, env=environment, stdin=subprocess.PIPE, stdout=null, stderr=null
             )
-            self.cleanup.callback(deputy.wait)
+            self.cleanup.enter_context(deputy)
             self.cleanup.callback(deputy.kill)
             self._deputies.append(deputy)
 

@@ -11,8 +11,11 @@ A task is a kernel's name within this package, followed by the kinds of its argu
 import contextlib
 import gc
 import json
+import os
 import pkgutil
+import shutil
 import sys
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -62,7 +65,15 @@ def _compile(folder: Path, task: Task) -> None:
             claim.finish()
 
 
+def _end_with_the_parent(folder: Path) -> None:
+    """A parent that is killed cannot tidy up. It writes nothing, so the read lasts as it does."""
+    os.read(sys.stdin.fileno(), 1)
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(1)
+
+
 def main(folder: Path) -> None:
+    threading.Thread(target=_end_with_the_parent, args=(folder,), daemon=True).start()
     gc.disable()  # a short-lived process is quicker without it
     for task in reversed(json.loads((folder / TASKS_FILE).read_text())):
         # If the kernel is needed, the process that needs it meets the same error, and shows it.
