@@ -11,6 +11,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Fused multiply-adds are the only liberty taken. Sums keep their written order, so a result
 # depends neither on the thread count nor on where an array lies in memory.
 OPTIONS = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
+# Our translation cannot carry debug information, which `NUMBA_DEBUGINFO` would ask for.
+OPTIONS["debug"] = False
 
 TESTED_NUMBA = "numba>=0.61,<0.69"
 

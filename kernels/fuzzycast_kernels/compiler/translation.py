@@ -96,7 +96,7 @@ class LeanLower(Lower):
             self.context = self._not_counting
         value = self.lower_assign(kind, inst)
         self.context = self._counting
-        if name in self._singly_assigned_vars and not self._disable_sroa_like_opt:
+        if name in self._singly_assigned_vars:
             self._blk_local_varmap[name] = value
         else:
             self.builder.store(value, self.getvar(name))
