@@ -1,11 +1,13 @@
 """Auto: a pool of local models, sized and weighted from the series itself.
 
 _model        the class, which puts the rest together
+_batched      many series or origins at once
 
 The calendar
 _timing       taking time out of a dated history, by way of the next two
 _steps        even steps by the wall clock
-_almanac      the calendar's effects: `_holidays`, and `_cycles` and `_gains` for the year and month
+_almanac      the calendar's effects on a batch, with tables from `_holidays` and `_cycles`
+_own_almanac  the same for one history, as a model keeps it
 _periods      the days that each stamp stands for
 _calendar_words  the effects as rules in words
 
