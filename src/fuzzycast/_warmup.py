@@ -14,8 +14,9 @@ from fuzzycast_kernels.selection.neighbors import STRETCH
 
 from . import datasets
 from ._checks import Floats
+from ._runtime import finish
 from .calendars import Dates, Frequency, Holidays
-from .core import Gaps, History, Model, check_model
+from .core import Gaps, History, Model, Spans, check_model, interval_ends
 from .evaluation import backtest
 from .models import PSO, Auto, FuzzyTimeSeries, LocalNeuroFuzzy, NeuroFuzzy, model_classes
 
@@ -27,6 +28,7 @@ _LENGTH = 2000
 _LONG_LENGTH = _LENGTH + max(MANY_SAMPLES, 2 * STRETCH)
 _HORIZON = 24
 _ORIGINS = 4
+_DATED_ORIGINS = 6
 _LEVEL = 80
 _PATH_LENGTH = 3
 _BREAK = 10.0  # far more than the range of the series
@@ -62,12 +64,21 @@ def _warm_model(model: Model) -> None:
 
 
 def _warm_calendar(y: Floats) -> None:
-    """Auto's kernels for dates: the holidays of half days, and a year of days with a break."""
+    """Auto's kernels for dates: the holidays of half days, and a year of days with a break.
+
+    It takes many origins at once to put each of them on threads.
+    """
     holidays = Holidays(own=((0, "holiday"),))
     broken = y + _BREAK * (np.arange(len(y)) > len(y) // 2)
+    spans = Spans.refitted(0, len(y) - 1 - np.arange(_DATED_ORIGINS)[::-1])
+    probabilities = interval_ends(_LEVEL)
+    forecasts = np.empty((len(spans), 1))
+    quantiles = np.empty((len(probabilities), *forecasts.shape))
     for day in (2, 1):
         dates = Dates(np.arange(len(y)), day, Frequency("tick", 1), holidays, slips=False)
-        Auto()._learn(History(broken[None], 0, len(y), dates=dates))
+        data = History(broken[None], 0, len(y), dates=dates)
+        Auto()._learn(data)
+        finish(Auto()._run_distribution(data, spans, probabilities, forecasts, quantiles))
 
 
 def _warm_frames() -> None:

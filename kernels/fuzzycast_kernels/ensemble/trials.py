@@ -183,9 +183,8 @@ def _weigh_one(
         firsts[run] = batch.starts[i] + trials.origins[trials.bounds[i] + run]
 
     losses = np.zeros((len(priors), steps))
-    squared = (
-        traits.characters[i] == INTERMITTENT
-    )  # absolute errors would reward a forecast of zero
+    # Absolute errors would reward a forecast of zero.
+    squared = traits.characters[i] == INTERMITTENT
     _set_losses(batch, firsts, forecasts, squared, losses)
     for member in range(len(priors)):
         _smooth(losses[member], traits.floors[i], weights[member])

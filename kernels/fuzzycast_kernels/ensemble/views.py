@@ -78,9 +78,8 @@ def _sum_gaps(x: Floats, period: int, phases: Floats) -> float:
     weight = 1.0
     squares = 0.0
     oldest = max(half, length - half - _CYCLES * period)
-    overlap = (
-        0.5 if period % 2 == 0 else 0.0
-    )  # the two ends have the same phase, so each counts half
+    # With an even period the two ends have the same phase, so each counts half.
+    overlap = 0.5 if period % 2 == 0 else 0.0
     share = 1 / period
     phase = (length - half) % period  # counted, because a remainder for each value is slow
     for t in range(length - half - 1, oldest - 1, -1):

@@ -160,9 +160,7 @@ def repair(y: Floats, seasons: Ints, found: Floats, work: Floats) -> int:
         return 0
 
     shortest = lasting(len(y), seasons)
-    for width in range(
-        shortest, 2 * shortest, shortest - 1
-    ):  # a smaller break needs longer to show
+    for width in (shortest, 2 * shortest - 1):  # a smaller break needs longer to show
         means = work[_MEANS, : len(level) - width + 1]
         search = Search(level, width, period, means, work[_STEPS, : len(means)], work[_SCRATCH])
         count = steps.find(search, seasons, found)
