@@ -48,6 +48,13 @@ def sort_order(ids: Any, stamps: Ints) -> Ints:
     return frame.sort("id", "stamp")["row"].to_numpy().astype(np.int64)
 
 
+def order_by_id(ids: Any) -> Ints:
+    """The order of distinct ids. polars sorts a series in a tenth of the time that a frame takes."""
+    if ids.implementation.is_polars() and (ids.dtype == nw.String or ids.dtype.is_integer()):
+        return ids.to_native().arg_sort().to_numpy().astype(np.int64)
+    return sort_order(ids, stamps=np.zeros(len(ids), np.int64))
+
+
 def expand(counts: Ints) -> tuple[Ints, Ints]:
     """For runs of these lengths laid end to end: each item's run, and its place in the run."""
     runs = np.repeat(np.arange(len(counts)), counts)

@@ -21,7 +21,7 @@ from ..core import (
 )
 from ._clock import Clock
 from ._columns import covariate_rows, levels_in, numbers, subject
-from ._grouping import Grouping, group, sort_order
+from ._grouping import Grouping, group, order_by_id
 from ._options import Layout
 from ._poll import Vote, tally
 from ._timetable import Timetable
@@ -80,7 +80,7 @@ class Panel:
         self.layout = layout
         self.clock, grouping, self._timetable = _read_keys(frame, layout, whole)
         self.ids = grouping.ids
-        self.by_id = sort_order(self.ids, stamps=np.zeros(len(self.ids), np.int64))
+        self.by_id = order_by_id(self.ids)
 
         self.levels = {
             name: levels_in(frame[name]) if whole is None else whole.levels.get(name, ())
