@@ -118,3 +118,19 @@ def test_columns_with_different_decimal_marks_are_read_again(run, tmp_path):
     (tmp_path / "f.csv").write_text("t;v;x\n1;1.5;0,5\n2;2.5;1,5\n3;3.5;2,5\n")
     run("fit f.csv -m naive -o m.fzc --target v --covariates x")
     assert table(run("predict m.fzc f.csv -H 1"))["Naive"].to_list() == [3.5]
+
+
+def test_a_saved_model_aggregates_new_rows_as_it_did_the_first(run):
+    def write(name, days):
+        rows = [f"2024-03-{day:02} {hour}:30,{day}" for day in days for hour in (10, 23)]
+        with open(name, "w") as file:
+            file.write("\n".join(["time,amount", *rows]))
+
+    write("old.csv", range(1, 21))
+    write("new.csv", [23, 24])
+    write("all.csv", [*range(1, 21), 23, 24])
+    options = "--aggregate sum --freq D --timezone Asia/Tokyo -m seasonal-naive --season-length 4"
+    run(f"fit old.csv -o orders.fzc {options}")
+    updated = run("predict orders.fzc new.csv -H 4").out
+    assert updated == run(f"forecast all.csv -H 4 {options}").out
+    assert [line.split(",")[-1] for line in updated.split()[1:]] == ["0.0", "0.0", "46.0", "48.0"]

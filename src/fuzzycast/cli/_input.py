@@ -16,6 +16,7 @@ from ..calendars import GAP_POLICIES, Holidays, check_holidays
 from ..core import Model, Wanted, check_wanted
 from ..panel import Layout
 from ..tables import (
+    ADDING,
     LEADING_COLUMNS,
     Options,
     Reading,
@@ -67,7 +68,7 @@ def _reader_options(data: Data, keep_codes: bool) -> Options:
     options = Options(
         target=data.target,
         time=False if data.no_time else data.time,
-        id=data.id or None,
+        id=False if data.no_id else data.id or None,
         dayfirst=data.dayfirst,
         date_format=data.date_format,
         decimal=data.decimal,
@@ -75,6 +76,9 @@ def _reader_options(data: Data, keep_codes: bool) -> Options:
         separator=data.separator,
         encoding=data.encoding,
         sheet=data.sheet,
+        aggregate=data.aggregate,
+        freq=data.freq if data.aggregate else None,
+        timezone=data.timezone,
         covariates=(*items, *parts),
         keep_codes=keep_codes or _WEEKLY.fullmatch(data.freq or "") is not None,
     )
@@ -169,12 +173,15 @@ def _holidays(data: Data) -> Holidays | None:
 
 def layout_of(data: Data, covariates: list[str], known: list[str]) -> Layout:
     """The layout of a frame from the reader, with what the user says about time."""
+    gaps = _checks.one_of(*GAP_POLICIES)("--gaps", data.gaps)
+    if gaps == "fill" and data.aggregate in ADDING and data.freq:
+        gaps = "zero"  # as in the file, so too between a saved model and its new rows
     return Layout(
         *LEADING_COLUMNS,
         covariates=covariates,
         known=known,
         freq=int(data.freq) if data.freq and data.freq.isdecimal() else data.freq,
-        gaps=_checks.one_of(*GAP_POLICIES)("--gaps", data.gaps),
+        gaps=gaps,
         holidays=_holidays(data),
     )
 

@@ -54,7 +54,10 @@ class Data:
     no_time: Annotated[
         bool, Option("--no-time", help="Ignore any dates: the rows are consecutive.")
     ] = False
-    id: Annotated[list[str] | None, Option(help="The column that names each series.")] = None
+    id: Annotated[
+        list[str] | None, Option(help="The column that names each series; several as store,item.")
+    ] = None
+    no_id: Annotated[bool, Option("--no-id", help="Take all rows for one series.")] = False
     series: Annotated[str | None, Option(help="Use only the series of this name.")] = None
     covariates: Annotated[list[str] | None, Option(help="Columns known only up to now.")] = None
     known: Annotated[
@@ -67,11 +70,20 @@ class Data:
     date_format: Annotated[str | None, Option(help="A strptime pattern, such as %d.%m.%y.")] = None
     decimal: Annotated[str | None, Option(help="The decimal mark: . or ,")] = None
     missing: Annotated[
-        list[str] | None, Option(help="A value that means missing, such as -200.")
+        list[str] | None, Option(help="Values that mean missing, such as -200 or n.d.,x.")
     ] = None
     separator: Annotated[str | None, Option(help="One character, tab, space or none.")] = None
     encoding: Annotated[str | None, Option(help="Such as cp1250.")] = None
     sheet: Annotated[str | None, Option(help="The workbook's sheet.")] = None
+    aggregate: Annotated[
+        str | None,
+        Option(
+            help="Combine the rows of a stamp, or of a --freq period: sum, mean, last or count."
+        ),
+    ] = None
+    timezone: Annotated[
+        str | None, Option(help="The zone of the file's times, such as Europe/Berlin.")
+    ] = None
     freq: Annotated[
         str | None, Option(help="The frequency, such as h, D, B or MS, if not inferred.")
     ] = None

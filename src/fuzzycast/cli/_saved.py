@@ -47,6 +47,8 @@ def table_entry(data: Data, loaded: Loaded) -> dict[str, Any]:
         "target": reading.target or data.target,
         "dayfirst": reading.dayfirst,
     }
+    if_given = {"no_id": data.no_id, "aggregate": data.aggregate, "timezone": data.timezone}
+    options |= {name: value for name, value in if_given.items() if value}
     return {"options": options, "dated": reading.dated}
 
 

@@ -8,7 +8,8 @@ A file passes through four stages, which `_reader` runs:
    with `_kinds`.
 3. Columns become numbers and dates: `_cells`, with `_numbers`, `_dates` and `_date_columns`.
 4. Columns get their roles in a long frame: `_arrange`, with `_wide`, `_roles`, `_time_columns`,
-   `_timeline` and `_ordering`. A table of holidays goes to `_holidays` instead.
+   `_timeline`, `_zones` and `_ordering`. Repeated stamps get advice from `_repeats`, or are
+   combined by `_aggregation` into `_periods`. A table of holidays goes to `_holidays` instead.
 
 These names are for the other packages. The public one, `read_table`, is exported by `fuzzycast`.
 """
@@ -16,10 +17,11 @@ These names are for the other packages. The public one, `read_table`, is exporte
 from ._arrange import LEADING_COLUMNS, Reading
 from ._messages import listing
 from ._names import key, matching
-from ._options import Options, check_options
+from ._options import ADDING, Options, check_options
 from ._reader import read, read_holidays, read_table
 
 __all__ = [
+    "ADDING",
     "LEADING_COLUMNS",
     "Options",
     "Reading",

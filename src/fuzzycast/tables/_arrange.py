@@ -1,16 +1,20 @@
 """From a table to a long frame of series, and an account of how it was read."""
 
+from functools import partial
 from typing import NamedTuple
 
 import polars as pl
 
+from ._aggregation import aggregated
 from ._cells import Cells
 from ._kinds import NUMBER, TEXT
-from ._messages import left_out, listing
+from ._messages import left_out, listing, option
 from ._names import key
 from ._ordering import in_order
+from ._repeats import advice
 from ._roles import Roles, find_roles
 from ._wide import lengthened
+from ._zones import in_zone
 
 LEADING_COLUMNS = ("unique_id", "ds", "y")
 
@@ -70,18 +74,29 @@ def _covariates(cells: Cells, taken: list[str]) -> list[pl.Series]:
     return columns
 
 
+def _target(cells: Cells, name: str | None) -> pl.Series:
+    """The values to forecast. To be counted, a row is 1, unless a named target is empty there."""
+    if name is None:
+        return pl.ones(cells.table.frame.height, eager=True)
+    if cells.options.aggregate == "count":
+        values = cells.numbers(name) if cells.kind(name) == NUMBER else cells.labels(name)
+        return values.is_not_null().cast(pl.Float64)
+    y = cells.numbers(name)
+    if y.null_count() == len(y):
+        raise ValueError(f"column {name!r} has no values")
+    return y
+
+
 def _long_frame(cells: Cells, roles: Roles) -> pl.DataFrame:
     """The leading columns and the covariates, with the rows in the order of the file."""
-    y = cells.numbers(roles.target)
-    if y.null_count() == len(y):
-        raise ValueError(f"column {roles.target!r} has no values")
-    ids = _series_ids(cells, roles.ids) if roles.ids else pl.lit(roles.target)
+    y = _target(cells, roles.target)
+    ids = _series_ids(cells, roles.ids) if roles.ids else pl.lit(roles.name)
     frame = y.to_frame("y").with_columns(unique_id=ids)
     if roles.stamps is None:
         frame = frame.with_columns(ds=pl.int_range(1, pl.len() + 1).over("unique_id"))
     else:
         frame = frame.with_columns(ds=roles.stamps)
-    covariates = _covariates(cells, taken=[roles.target, *roles.times, *roles.ids])
+    covariates = _covariates(cells, taken=roles.columns)
     return frame.select(*LEADING_COLUMNS).hstack(covariates)
 
 
@@ -90,9 +105,9 @@ def _describe(frame: pl.DataFrame, roles: Roles, series_count: int, was_wide: bo
     if was_wide:
         what = f"{series_count:,} series"
     elif roles.ids:
-        what = f"{roles.target!r} in {series_count:,} series by {listing(roles.ids)}"
+        what = f"{roles.name!r} in {series_count:,} series by {listing(roles.ids)}"
     else:
-        what = repr(roles.target)
+        what = repr(roles.name)
 
     span = "undated"
     if roles.times:
@@ -100,6 +115,21 @@ def _describe(frame: pl.DataFrame, roles: Roles, series_count: int, was_wide: bo
         if not was_wide:
             span += f" by {listing(roles.times)}"
     return f"{frame.height:,} rows of {what}, {span}, {frame['y'].null_count():,} missing"
+
+
+def _series(cells: Cells, roles: Roles) -> tuple[pl.DataFrame, int]:
+    """The ordered long frame, with each stamp once in a series, and how many series it has."""
+    options = cells.options
+    frame = _long_frame(cells, roles)
+    if options.timezone is not None:
+        frame = in_zone(frame, options.timezone, cells.table)
+    if options.aggregate is None:
+        ways_out = partial(advice, cells, frame, roles.ids, roles.columns)
+        return in_order(frame, cells.table, bool(roles.ids), ways_out)
+    if not roles.times and options.freq is None:
+        raise ValueError(f"it has no time stamps to aggregate by; name them with {option('time')}")
+    frame = aggregated(frame, options.aggregate, options.freq, cells.table.notes)
+    return frame, frame["unique_id"].n_unique()
 
 
 def arrange(cells: Cells) -> Reading:
@@ -110,8 +140,7 @@ def arrange(cells: Cells) -> Reading:
         cells = long_cells
 
     roles = find_roles(cells)
-    frame = _long_frame(cells, roles)
-    frame, series_count = in_order(frame, cells.table, has_ids=bool(roles.ids))
+    frame, series_count = _series(cells, roles)
     if was_wide and series_count == 1:  # leave out the months of a year not yet over
         last_value = frame["y"].is_not_null().arg_true()[-1]
         frame = frame[: last_value + 1]

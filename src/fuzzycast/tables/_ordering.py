@@ -1,12 +1,12 @@
 """Putting a long frame's rows in order: each series together, oldest first."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from .._checks import Ints
-from ._messages import option
 from ._rows import Table
 
 
@@ -27,20 +27,21 @@ def falls(stamps: pl.Series) -> Ints:
     return np.concatenate(found)
 
 
-def _refuse_duplicates(ranked: pl.DataFrame, table: Table) -> None:
+def _refuse_duplicates(ranked: pl.DataFrame, table: Table, advice: Callable[[], str]) -> None:
     is_duplicate = ranked.select(pl.struct("first_row", "ds").is_duplicated()).to_series()
     if not is_duplicate.any():
         return
     one, other = ranked.filter(is_duplicate).head(2).rows(named=True)
     raise ValueError(
         f"series {one['unique_id']!r} has the duplicate time stamp {one['ds']} "
-        f"({table.place(one['row'])} and {table.place(other['row'])}); "
-        f"keep one row, or name the series' column with {option('id')}"
+        f"({table.place(one['row'])} and {table.place(other['row'])}); {advice()}"
     )
 
 
-def in_order(frame: pl.DataFrame, table: Table, has_ids: bool) -> tuple[pl.DataFrame, int]:
-    """The ordered frame, and how many series it has. A repeated stamp is an error.
+def in_order(
+    frame: pl.DataFrame, table: Table, has_ids: bool, advice: Callable[[], str]
+) -> tuple[pl.DataFrame, int]:
+    """The ordered frame, and how many series it has. A repeated stamp is an error, with `advice`.
 
     The series keep the order in which they first appear.
     """
@@ -58,7 +59,7 @@ def in_order(frame: pl.DataFrame, table: Table, has_ids: bool) -> tuple[pl.DataF
         .with_columns(first_row=pl.col("row").min().over("unique_id"))
         .sort("first_row", "ds", "row")
     )
-    _refuse_duplicates(ranked, table)
+    _refuse_duplicates(ranked, table, advice)
     if not has_ids:
         is_reversed = len(falling_rows) == frame.height - 1
         table.notes.append("newest first, so reversed" if is_reversed else "sorted by time")

@@ -13,7 +13,7 @@ from ._arrange import Reading, arrange
 from ._cells import Cells
 from ._holidays import holiday_frame
 from ._messages import first_line_of
-from ._options import Options, check_options
+from ._options import Options, check_options, with_ids_split
 
 
 def _name_of(source: Any) -> str:
@@ -27,7 +27,8 @@ def _cells_of(source: Any, options: Options, name: str) -> Iterator[Cells]:
     """The table. Whatever fails, here or in the block, is blamed on the file."""
     try:
         with _source.open_source(source) as file:
-            yield Cells(_formats.read(file, options), options)
+            table = _formats.read(file, options)
+            yield Cells(table, with_ids_split(options, table.frame.columns))
     except (ValueError, OverflowError, pl.exceptions.PolarsError) as error:
         raise ValueError(f"cannot read {name}: {first_line_of(error)}") from None
 
@@ -50,7 +51,7 @@ def read_table(
     path: Any,
     target: str | None = None,
     time: str | Sequence[str] | bool | None = None,
-    id: str | Sequence[str] | None = None,
+    id: str | Sequence[str] | bool | None = None,
     *,
     dayfirst: bool | None = None,
     date_format: str | None = None,
@@ -59,6 +60,9 @@ def read_table(
     separator: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    aggregate: str | None = None,
+    freq: str | int | None = None,
+    timezone: str | None = None,
     quiet: bool = False,
 ) -> pl.DataFrame:
     """Read a CSV, TSV, gzip, Parquet or xlsx file as people save them.
@@ -71,6 +75,7 @@ def read_table(
     path : path, open file, or "-" for standard input
     target, time, id : column names, in any letter case
         `time` may list several, such as a date and an hour; False takes the rows as consecutive.
+        `id` may list several too; False takes all rows for one series.
         Where periods are columns, `target` picks one series by name.
     dayfirst : bool, optional
         How to read 01/02/2024.
@@ -80,6 +85,12 @@ def read_table(
     missing : value or list
         More ways in which the file says that a value is missing, such as -200.
     separator, encoding, sheet : str, optional
+    aggregate : "sum", "mean", "last" or "count", optional
+        Combine a series' rows that have the same stamp or, with `freq`, the same period.
+    freq : str or int, optional
+        The periods for `aggregate`, such as "h", "D", "W" or "MS". Each is stamped at its start.
+    timezone : str, optional
+        The zone of the file's times, such as "Europe/Berlin". It settles a repeated hour.
     quiet : bool
         Do not print the line.
 
@@ -99,6 +110,9 @@ def read_table(
         separator=separator,
         encoding=encoding,
         sheet=sheet,
+        aggregate=aggregate,
+        freq=freq,
+        timezone=timezone,
     )
     reading = read(path, check_options(options))
     if not quiet:

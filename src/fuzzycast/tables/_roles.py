@@ -9,8 +9,10 @@ from ._kinds import EMPTY, NUMBER, TEXT
 from ._messages import AmbiguousError, listing, option
 from ._names import key, part_of
 from ._ordering import falls
+from ._repeats import separate
 from ._time_columns import time_columns
 from ._timeline import timeline
+from ._zones import is_repeated
 
 # All of these are as `key` spells them.
 _TARGET_NAMES = ("y", "target")
@@ -19,10 +21,19 @@ _PANDAS_INDEX_NAME = "unnamed: 0"
 
 
 class Roles(NamedTuple):
-    target: str
+    target: str | None  # None where rows are merely counted
     ids: list[str]  # none for a single series
     times: list[str]  # none for an undated table
     stamps: pl.Series | None  # what the time columns say
+
+    @property
+    def name(self) -> str:
+        """That of the values."""
+        return self.target or "count"
+
+    @property
+    def columns(self) -> list[str]:
+        return [*filter(None, [self.target]), *self.times, *self.ids]
 
 
 def _is_bookkeeping(name: str) -> bool:
@@ -57,13 +68,6 @@ def _has_repeats(stamps: pl.Series) -> bool:
     return len(falls(stamps)) > 0 and not stamps.is_unique().all()
 
 
-def _separates(labels: pl.Series, stamps: pl.Series) -> bool:
-    """Whether the labels make series of two rows or more on average, with no stamp twice."""
-    if labels.n_unique() > len(stamps) // 2:
-        return False
-    return pl.DataFrame({"label": labels, "stamp": stamps}).is_unique().all()
-
-
 def _guess_ids(cells: Cells, taken: list[str], stamps: pl.Series | None) -> list[str]:
     """The column that is named unique_id, or else the one that repeated stamps need."""
     free = cells.others(taken)
@@ -73,22 +77,20 @@ def _guess_ids(cells: Cells, taken: list[str], stamps: pl.Series | None) -> list
     if stamps is None or not _has_repeats(stamps):
         return []
     labels = [name for name in free if cells.kind(name) == TEXT or key(name) in _ID_NAMES]
-    fitting = [name for name in labels if _separates(cells.column(name), stamps)]
+    zone = cells.options.timezone
+    once = slice(None) if zone is None else (~is_repeated(stamps, zone)).arg_true()
+    fitting = [name for name in labels if separate([cells.column(name)[once]], stamps[once])]
     series_counts = {cells.column(name).n_unique() for name in fitting}
-    if len(series_counts) == 1:  # any of them will do, as with a code beside a name
-        return fitting[:1]
-    if len(labels) > 1:
+    if len(series_counts) > 1:
         raise AmbiguousError(
-            f"its time stamps repeat; say which of {listing(labels)} name a series "
+            f"its time stamps repeat; say which of {listing(fitting)} names a series "
             f"with {option('id')}"
         )
-    return []
+    return fitting[:1]  # any of them will do, as with a code beside a name
 
 
 def _given_ids(cells: Cells) -> list[str]:
-    given = cells.options.id
-    if given is None:
-        return []
+    given = cells.options.id or []
     names = [given] if isinstance(given, str) else given
     return [cells.find(name, "id") for name in names]
 
@@ -109,9 +111,9 @@ def find_roles(cells: Cells) -> Roles:
     reserved = [] if target is None else [target]
     times = time_columns(cells, taken=ids + reserved)
     stamps = timeline(cells, times) if times else None
-    if not ids:
+    if not ids and cells.options.id is not False:
         ids = _guess_ids(cells, taken=times + reserved, stamps=stamps)
-    if target is None:
+    if target is None and cells.options.aggregate != "count":
         target = _guess_target(cells, taken=times + ids)
     if target in times + ids:
         raise ValueError(f"column {target!r} cannot be the target as well")
