@@ -19,7 +19,8 @@ WORDS = ["2020", "2020-01-0", "year", "date", "Jan", "NA", "Total", "e", "é"]
     [
         ("", "empty"),
         ("a,b\n", "no rows"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not text"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "an image"),
+        (bytes(range(256)), "not text"),
         (gzip.compress(b"1\n" * 999, mtime=0)[:20], "truncated"),
         (b"PAR1 and nothing", "Parquet"),
         ("year,éöüçàñ\n1990,1\n".encode() + b"\x92", "UTF-8 but for a byte in line 3"),

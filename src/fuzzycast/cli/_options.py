@@ -14,7 +14,7 @@ Source = Annotated[
     str,
     Argument(
         metavar="FILE",
-        help="CSV, TSV, gzip, Parquet or xlsx; - for standard input; "
+        help="CSV, JSON, Parquet, a workbook, a zip and more; - for standard input; "
         "or sunspots, enrollments or mackey-glass.",
     ),
 ]
@@ -74,7 +74,7 @@ class Data:
     ] = None
     separator: Annotated[str | None, Option(help="One character, tab, space or none.")] = None
     encoding: Annotated[str | None, Option(help="Such as cp1250.")] = None
-    sheet: Annotated[str | None, Option(help="The workbook's sheet.")] = None
+    sheet: Annotated[str | None, Option(help="The sheet, zipped file or JSON key.")] = None
     aggregate: Annotated[
         str | None,
         Option(

@@ -85,7 +85,7 @@ def _guess_encoding(data: bytes) -> str:
     if utf16 := _unmarked_utf16(head):
         return utf16
     if b"\0" in head:
-        raise ValueError("it is not text, gzip, Parquet or xlsx; save it as CSV")
+        raise ValueError("it is not text, nor in any format that is read; save it as CSV")
     try:
         data.decode()
     except UnicodeDecodeError as error:

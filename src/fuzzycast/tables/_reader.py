@@ -65,7 +65,7 @@ def read_table(
     timezone: str | None = None,
     quiet: bool = False,
 ) -> pl.DataFrame:
-    """Read a CSV, TSV, gzip, Parquet or xlsx file as people save them.
+    """Read a CSV, JSON, Parquet, workbook, zip or .tsf file as people save them.
 
     One line on standard error says what was understood and which rows were skipped. Where the file
     is ambiguous, a ValueError names the argument that settles it.
@@ -84,7 +84,9 @@ def read_table(
     decimal : "." or ",", optional
     missing : value or list
         More ways in which the file says that a value is missing, such as -200.
-    separator, encoding, sheet : str, optional
+    separator, encoding : str, optional
+    sheet : str, optional
+        Which of several tables: a sheet, a file in a zip, or a path of JSON keys such as "a.b".
     aggregate : "sum", "mean", "last" or "count", optional
         Combine a series' rows that have the same stamp or, with `freq`, the same period.
     freq : str or int, optional
