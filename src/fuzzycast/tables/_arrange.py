@@ -13,6 +13,7 @@ from ._names import key
 from ._ordering import in_order
 from ._repeats import advice
 from ._roles import Roles, find_roles
+from ._timeline import without_totals
 from ._wide import lengthened
 from ._zones import in_zone
 
@@ -139,6 +140,7 @@ def arrange(cells: Cells) -> Reading:
     if long_cells is not None:
         cells = long_cells
 
+    cells = without_totals(cells)
     roles = find_roles(cells)
     frame, series_count = _series(cells, roles)
     if was_wide and series_count == 1:  # leave out the months of a year not yet over

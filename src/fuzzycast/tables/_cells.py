@@ -7,7 +7,7 @@ from functools import cache
 
 import polars as pl
 
-from . import _date_columns, _numbers
+from . import _date_columns, _numbers, _spans
 from ._dates import DAY_FIRST, MONTH_FIRST
 from ._kinds import DATE, EMPTY, NUMBER, TEXT, kind_of, prevailing_kind
 from ._messages import AmbiguousError, BadCellError, listing, option
@@ -19,6 +19,7 @@ from ._rows import Table
 _SPREAD_CELLS = 200
 _DISTINCT_CELLS = 500
 _SHOWN_CELL_LENGTH = 60
+_DOTTED_DATE = r"^\d\d?\. ?\d\d?\. ?\d\d"
 
 
 class Cells:
@@ -62,6 +63,25 @@ class Cells:
             )
         return found[0]
 
+    def given(self, role: str) -> list[str]:
+        """The columns that the user names for a role, such as "id"."""
+        given = getattr(self.options, role) or []
+        names = [given] if isinstance(given, str) else given
+        return [self.find(name, role) for name in names]
+
+    def names_each_row(self, names: list[str]) -> bool:
+        """Whether no two rows agree in all these columns."""
+        return pl.DataFrame([self.text(name) for name in names]).is_unique().all()
+
+    def are_missing(self, values: pl.Series) -> pl.Series:
+        """Which of these cells say that there is no value."""
+        if values.dtype != pl.String:
+            return values.is_null()
+        distinct = values.drop_nulls().unique()
+        words = distinct.filter(distinct.cast(pl.Float64, strict=False).fill_nan(None).is_null())
+        missing = [word for word in words if _numbers.is_missing(word, self.options.missing)]
+        return values.is_null() | values.is_in(missing)
+
     def others(self, taken: Iterable[str]) -> list[str]:
         """The columns that are neither taken nor empty."""
         taken = set(taken)
@@ -101,7 +121,19 @@ class Cells:
         return text.set(text.is_in(["", "NA", *self.options.missing]), None)
 
     def dates(self, name: str, column: pl.Series) -> pl.Series:
-        """The dates or datetimes in a column of text that stands for column `name`."""
+        """The dates or datetimes in a column of text that stands for column `name`.
+
+        A range is read as its start, and a fiscal year as the number of its first year.
+        """
+        pattern = self.options.date_format
+        years = None if pattern else _spans.fiscal_years(column)
+        if years is not None:
+            self.table.notes.append("fiscal years, by their first year")
+            return years
+        starts = _spans.range_starts(column)
+        if starts is not None and not _date_columns.fits(column[0], pattern):
+            self.table.notes.append("ranges, by their start")
+            column = starts
         cells = column.unique(maintain_order=True).to_list()
         with self.blaming(name, column):
             stamps, order = _date_columns.parse(
@@ -180,7 +212,13 @@ class Cells:
             return marks.pop()
         if any("," in number.digits for number in numbers.values()):
             return None
-        return self.table.default_decimal
+        return None if self._has_dotted_dates() else self.table.default_decimal
+
+    def _has_dotted_dates(self) -> bool:
+        """Whether dates are written as 31.12.2024. Where they are, a point may group thousands."""
+        dates = self.of_kind(DATE, self.names)
+        firsts = [self.column(name).drop_nulls().head(1).cast(pl.String) for name in dates]
+        return any(first.str.contains(_DOTTED_DATE).any() for first in firsts)
 
     def _parse_numbers(self, name: str) -> pl.Series:
         column = self.text(name)

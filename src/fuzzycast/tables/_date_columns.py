@@ -11,6 +11,7 @@ from ._dates import ANY_ORDER, DAY_FIRST, MONTH_FIRST, MONTH_YEAR, YEAR_FIRST, S
 from ._messages import AmbiguousError, BadCellError, option
 
 ORDER_NAMES = {DAY_FIRST: "day first", MONTH_FIRST: "month first", YEAR_FIRST: "year first"}
+_NO_TIME = "or take the rows as consecutive with --no-time (time=False in Python)"
 _USUAL_MONTH_STEPS = {1, 2, 3}  # from monthly to quarterly
 
 
@@ -52,7 +53,8 @@ def _orders_that_fit(cells: Sequence[str], read: list[Stamp], dayfirst: bool | N
         orders = [MONTH_YEAR, MONTH_FIRST]
     for cell, stamp in zip(cells, read, strict=True):
         if not stamp.days:
-            raise BadCellError(cell, f"is not a date; correct it, or set {option('date_format')}")
+            advice = f"correct it, or set {option('date_format')}, {_NO_TIME}"
+            raise BadCellError(cell, f"is not a date; {advice}")
         if ANY_ORDER in stamp.days:
             continue
         fitting = [order for order in orders if order in stamp.days]
@@ -104,9 +106,18 @@ def _by_format(cell: str, pattern: str) -> Stamp:
     try:
         found = dt.datetime.strptime(cell, pattern)
     except (ValueError, re.error):
-        raise BadCellError(cell, f"does not match the date format {pattern!r}") from None
+        problem = f"does not match the date format {pattern!r}; correct that, {_NO_TIME}"
+        raise BadCellError(cell, problem) from None
     midnight = found.replace(hour=0, minute=0, second=0, microsecond=0)
     return Stamp({ANY_ORDER: found.date()}, time=found - midnight, offset=found.utcoffset())
+
+
+def fits(cell: str, pattern: str | None) -> bool:
+    """Whether the user has given a `strptime` pattern that reads all of the cell."""
+    try:
+        return bool(pattern and _by_format(cell, pattern))
+    except BadCellError:
+        return False
 
 
 def _with_times(cells: Sequence[str], read: list[Stamp], days: list[dt.date]) -> list[dt.date]:

@@ -59,9 +59,10 @@ _MAX_YEARS_AHEAD = 10
 #   Y        four digits
 #   6, 8     that many digits, as in 202403 and 20240303
 #   M        a month's name
-#   q, m, w  that letter, as in 2024Q1, 2024M03 and 2024-W09
+#   a letter that of a period, as in 2024Q1, 2024M03, 2024-W09, 2024-S2, 2024H2 and 2024 A01
 #   ?        anything else
 _LETTER_BY_DIGITS = {1: "n", 2: "n", 4: "Y", 6: "6", 8: "8"}
+_MONTHS_BY_LETTER = {"m": 1, "q": 3, "s": 6, "h": 6, "a": 12}
 _ORDERS_BY_SHAPE = {
     "Ynn": [YEAR_FIRST],
     "YMn": [YEAR_FIRST],
@@ -147,7 +148,7 @@ def _shape_letter(part: str) -> str:
         return _LETTER_BY_DIGITS.get(len(part), "?")
     if month_number(part):
         return "M"
-    return part if part in ("q", "m", "w") else "?"
+    return part if part in (*_MONTHS_BY_LETTER, "w") else "?"
 
 
 def _fixed_day(shape: str, parts: list[str]) -> dt.date | None:
@@ -155,15 +156,16 @@ def _fixed_day(shape: str, parts: list[str]) -> dt.date | None:
     if shape in ("6", "8"):
         (digits,) = parts
         return dt.date(year=int(digits[:4]), month=int(digits[4:6]), day=int(digits[6:] or 1))
-    if shape in ("Yqn", "qnY", "nqY"):
+    if shape in ("Ymn", "Yqn", "qnY", "nqY", "Ysn", "Yhn", "hnY", "Yan"):
         year = int(parts[shape.index("Y")])
-        quarter = int(parts[shape.index("n")])
-        return dt.date(year, month=3 * quarter - 2, day=1)
+        earlier_periods = int(parts[shape.index("n")]) - 1
+        months = _MONTHS_BY_LETTER[shape.strip("Yn")]
+        return dt.date(year, month=months * earlier_periods + 1, day=1)
     if shape in ("Ywn", "Ywnn"):
         year, _, week, *rest = map(_number, parts)
         weekday = rest[0] if rest else 1
         return dt.date.fromisocalendar(year, week, weekday)
-    if shape in ("Yn", "YM", "Ymn"):
+    if shape in ("Yn", "YM"):
         return dt.date(year=int(parts[0]), month=_number(parts[-1]), day=1)
     if shape in ("nY", "MY"):
         return dt.date(year=int(parts[-1]), month=_number(parts[0]), day=1)

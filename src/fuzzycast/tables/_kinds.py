@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 
-from . import _dates, _numbers
+from . import _dates, _numbers, _spans
 
 NUMBER = "number"
 DATE = "date"
@@ -28,6 +28,8 @@ def kind_of(cell: str, missing: Iterable[str] = ()) -> str:
     if number and not _dates.month_number(number.unit):  # "2024 May" is no number with a unit
         return NUMBER
     if _dates.split_clock(cell) or _dates.are_dates([cell]):
+        return DATE
+    if _spans.fiscal_year(cell) or _spans.range_mark(cell):
         return DATE
     return TEXT
 

@@ -6,6 +6,7 @@ _TIME_NAME = re.compile(
     r"ds|t|x|index|step|period"
     r"|year|yr|jahr|ann[eé]e|a[ñn]o|quarter|month|monat|mois|mes|week|day|tag|hour"
     r"|(year|iso|fiscal) ?(week|month)|yyyy(ww|mm)"
+    r"|(week|month|quarter|period) (start|end|(start|end|beginn|commenc)ing)"
     r"|.*\b(date|time|timestamp|datetime|datum|fecha|zeit)\b.*"
 )
 _WEEK_NAME = re.compile(r".*(week|woche|yyyyww|\b(wk|kw)\b).*")

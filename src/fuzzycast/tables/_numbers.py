@@ -23,6 +23,11 @@ _MISSING = frozenset().union(
     _OTHER_MARKS,
 )
 
+# Statistics offices mark a value as provisional, estimated, revised, after a break and so on.
+_STATUS_LETTERS = re.compile(r"[bcdefnprsuz]|[bdep][bdenpru]{1,2}|[EPR]")
+_STATUS_MARK = re.compile(r"(?<=[\d%])\s*(?:\*{1,3}|[†‡]|\([A-Za-z]\)|\[[A-Za-z]\])$")
+_MISSING_WITH_STATUS = re.compile(r": ?@?[A-Za-z]{1,3}")
+
 _FLAGS = {"true": "1", "false": "0", "yes": "1", "no": "0"}
 _POWERS_OF_TEN = {"K": 3, "k": 3, "M": 6, "B": 9, "bn": 9}
 _FULL_WIDTH_SHIFT = ord("\N{FULLWIDTH DIGIT ZERO}") - ord("0")
@@ -63,6 +68,8 @@ class Written(NamedTuple):
 
 def is_missing(cell: str, extra: Iterable[str] = ()) -> bool:
     """Whether the cell says that there is no value. `extra` has the user's own words for that."""
+    if _MISSING_WITH_STATUS.fullmatch(cell):
+        return True
     return cell.lower() in _MISSING or cell in extra or cell.strip("$€£ ") == "-"
 
 
@@ -82,7 +89,7 @@ def written(cell: str) -> Written | None:
     if _PLAIN.fullmatch(cell):
         negative = cell[0] == "-"
         return Written(negative, cell.lstrip("-"), power=0, unit="")
-    cell = cell.translate(_FROM_FULL_WIDTH)
+    cell = _STATUS_MARK.sub("", cell.translate(_FROM_FULL_WIDTH))
     found = _NUMBER.fullmatch(_FLAGS.get(cell.lower(), cell))
     if not found:
         return None
@@ -143,6 +150,10 @@ def decimal_mark(numbers: dict[str, Written]) -> str | None:
 def _check_one_unit(numbers: dict[str, Written]) -> None:
     """Refuse mixed units. A zero may have any, and only a percent sign may not be left out."""
     examples = {number.unit: cell for cell, number in numbers.items() if number.digits.strip("0.,")}
+    if "" in examples:  # among bare numbers, a letter is a status and not a unit
+        examples = {
+            unit: cell for unit, cell in examples.items() if not _STATUS_LETTERS.fullmatch(unit)
+        }
     has_two_units = len(examples.keys() - {""}) > 1
     is_partly_percent = "%" in examples and "" in examples
     if has_two_units or is_partly_percent:

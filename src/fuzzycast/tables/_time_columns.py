@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from .._checks import Floats
-from ..calendars import find_code
-from . import _dates
+from ..calendars import MONTHS_A_YEAR, find_code
+from . import _dates, _spans
 from ._cells import Cells
 from ._kinds import DATE, NUMBER, TEXT
 from ._messages import AmbiguousError, listing, option
@@ -16,6 +16,10 @@ from ._names import key, matching, part_of, suggests_date, suggests_time
 
 _PLAINEST_NAMES = ("date", "time", "timestamp", "datetime")
 _COMPACT_DATE = re.compile(r"(19|20)\d{4}(\d\d)?\.0")  # 202401 or 20240131, printed as a float
+_PERIOD_CODE = re.compile(r"[MQSHAW]\d\d?|annual", re.IGNORECASE)
+_WHOLE_YEARS = ({f"M{month:02}" for month in range(1, 13)}, {"Q1", "Q2", "Q3", "Q4"})
+_YEARS = (1500, 2200)
+_MAX_DAY = 31
 
 # How many of a column's first cells each question looks at.
 _CLOCK_CELLS = 50
@@ -30,10 +34,35 @@ def is_clock(cells: Cells, name: str) -> bool:
     if first_cells.dtype != pl.String:
         return False
     for cell in first_cells:
-        clocked = _dates.split_clock(cell)
+        mark = _spans.range_mark(cell)
+        clocked = _dates.split_clock(cell.partition(mark)[0] if mark else cell)
         if clocked and not clocked.before:
             return True
     return False
+
+
+def _has_time_of_day(cells: Cells, name: str) -> bool:
+    """Whether a column of dates has any time other than midnight."""
+    column = cells.column(name).drop_nulls()
+    sample = column.head(_CLOCK_CELLS).append(column.gather_every(1 + len(column) // _CLOCK_CELLS))
+    clocks = map(_dates.split_clock, sample.cast(pl.String))
+    return any(clocked and clocked.time for clocked in clocks)
+
+
+def _divides_the_year(cells: Cells, name: str) -> bool:
+    """Whether the column has months' names, or codes such as M01 or Q1 that are not mere ids."""
+
+    def is_period(cell: str) -> bool:
+        return bool(_PERIOD_CODE.fullmatch(cell) or _dates.month_number(cell))
+
+    if not is_period(str(cells.column(name)[0]).strip()):
+        return False
+    codes = set(cells.text(name).unique())
+    if not all(map(is_period, codes)):
+        return False
+    months = set(map(_dates.month_number, codes)) - {None}
+    fills_a_year = len(months) == MONTHS_A_YEAR or any(year <= codes for year in _WHOLE_YEARS)
+    return fills_a_year or suggests_time(name) or "period" in key(name)
 
 
 def _are_weeks(values: Floats) -> bool:
@@ -72,6 +101,10 @@ def _part_columns(cells: Cells, free: list[str]) -> dict[str, str]:
         part = part_of(name)
         if part and cells.kind(name) != DATE:
             parts.setdefault(part, name)
+    if "year" in parts and not parts.keys() & {"quarter", "month", "week"}:
+        for name in cells.of_kind(TEXT, free):
+            if _divides_the_year(cells, name):
+                parts.setdefault("month", name)
     return parts
 
 
@@ -130,6 +163,22 @@ def _unreadable_time_columns(cells: Cells, free: list[str]) -> list[str]:
     ]
 
 
+def _hint_at_unnamed_parts(cells: Cells, numeric: list[str]) -> None:
+    """Say so if the first columns could be a year, a month and a day, which only names prove."""
+    spans = [_YEARS, (1, MONTHS_A_YEAR), (1, _MAX_DAY)]
+    names: list[str] = []
+    for name, span in zip(numeric, spans, strict=False):
+        values = cells.text(name).cast(pl.Int64, strict=False)
+        if values.null_count() or not values.is_between(*span).all():
+            return
+        names.append(name)
+        if len(names) > 1 and cells.names_each_row(names):
+            hint = f"if {listing(names)} make a date, set --time {','.join(names)}"
+            if hint not in cells.table.notes:
+                cells.table.notes.append(hint)
+            return
+
+
 def time_columns(cells: Cells, taken: list[str]) -> list[str]:
     """The columns that together make the stamps, or none at all for an undated table."""
     if cells.options.time is not None:
@@ -142,6 +191,8 @@ def time_columns(cells: Cells, taken: list[str]) -> list[str]:
     if date is not None:
         # Beside a year and a month, a "date" that is a number is a decimal year or the like.
         parts_are_better = "year" in parts and "month" in parts and cells.kind(date) == NUMBER
+        if _has_time_of_day(cells, date):
+            return [date]
         if not parts_are_better:
             return [date, *_time_of_day_columns(parts, clocks)]
     if "year" in parts:
@@ -154,4 +205,5 @@ def time_columns(cells: Cells, taken: list[str]) -> list[str]:
                 return [name]
     if clocks:
         return clocks[:1]
+    _hint_at_unnamed_parts(cells, numeric)
     return _unreadable_time_columns(cells, free)[:1]

@@ -1,17 +1,18 @@
 """The stamps that the time columns make."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from ..calendars import SECONDS_A_DAY
-from . import _dates
+from . import _dates, _spans
 from ._cells import Cells
 from ._kinds import NUMBER
 from ._messages import BadCellError, option
 from ._names import STAMP_PARTS, key, part_of, suggests_date, suggests_weeks
-from ._time_columns import is_clock
+from ._time_columns import is_clock, time_columns
 
 
 class _Range(NamedTuple):
@@ -30,9 +31,11 @@ _COMPACT_MONTHS = _Range(1500_01, 2200_12)
 _COMPACT_DAYS = _Range(1500_01_01, 2200_12_31)
 _UNIX_SECONDS = _Range(1e8, 5e9)  # 1973 to 2128
 _SPREADSHEET_DAYS = _Range(10_000, 80_000)  # 1927 to 2119
+_RECENT_SPREADSHEET_DAYS = _Range(30_000, 60_000)  # 1982 to 2064
 _DECIMAL_YEARS = _Range(1000, 2200)
 
 _CELLS_TO_CONFIRM_COMPACT_DATES = 500  # the first so many must be dates
+_MIN_MONTHS_TO_PROVE_DAYS = 3
 _UNIX_TICKS_A_SECOND = {"seconds": 1, "milliseconds": 1000}
 _MICROSECONDS_A_SECOND = 1_000_000
 _EPOCH_YEAR = 1970
@@ -48,6 +51,20 @@ def _from_spreadsheet_days(days: pl.Series, is_whole: bool) -> pl.Series:
     seconds = ((days - _EPOCH_SPREADSHEET_DAY) * SECONDS_A_DAY).round().cast(pl.Int64)
     stamps = (seconds * _MICROSECONDS_A_SECOND).cast(pl.Datetime("us"))
     return stamps.cast(pl.Date) if is_whole else stamps
+
+
+def _are_spreadsheet_days(name: str, values: pl.Series, span: _Range) -> bool:
+    """Whether the name says so, or else every number is the first or the last day of a month."""
+    if not span.is_strictly_within(_SPREADSHEET_DAYS):
+        return False
+    if suggests_date(name):
+        return True
+    names_a_period = part_of(key(name).partition(" ")[0]) in ("quarter", "month", "week", "day")
+    if names_a_period and span.is_within(_RECENT_SPREADSHEET_DAYS):
+        return True
+    days = _from_spreadsheet_days(values.unique(), is_whole=True)
+    at_an_edge = (days == days.dt.month_start()).all() or (days == days.dt.month_end()).all()
+    return at_an_edge and len(days) >= _MIN_MONTHS_TO_PROVE_DAYS
 
 
 def _from_decimal_years(years: pl.Series) -> pl.Series | None:
@@ -93,7 +110,7 @@ def _from_numbers(cells: Cells, name: str) -> pl.Series:
                 cells.table.notes.append(f"Unix {unit}")
                 microseconds = values * (_MICROSECONDS_A_SECOND // ticks)
                 return microseconds.cast(pl.Int64).cast(pl.Datetime("us"))
-    if suggests_date(name) and span.is_strictly_within(_SPREADSHEET_DAYS):
+    if _are_spreadsheet_days(name, values, span):
         cells.table.notes.append("spreadsheet day numbers")
         return _from_spreadsheet_days(values, is_whole)
     if is_whole:
@@ -142,6 +159,27 @@ def _joined(cells: Cells, names: list[str]) -> pl.Series:
         joint = ":" if part in ("minute", "second") else " "
         pieces.append(joint + text)
     return pl.select(pl.concat_str(pieces)).to_series()
+
+
+def without_totals(cells: Cells) -> Cells:
+    """The table with only its shortest periods, if years or quarters stand among them."""
+    names = time_columns(cells, taken=cells.given("id") + cells.given("target"))
+    is_text = any(cells.column(name).dtype == pl.String for name in names)
+    if not is_text or len(names) > 2 or cells.options.date_format:
+        return cells
+    if len(names) == 2 and not any(part_of(name) == "year" for name in names):
+        return cells
+    periods = _joined(cells, names)
+    coarser = _spans.coarser_periods(periods)
+    if not coarser:
+        return cells
+    table = cells.table
+    rows = {grain: periods.is_in(totals.to_list()) for grain, totals in coarser.items()}
+    counts = ", ".join(f"{flags.sum()} {grain}" for grain, flags in rows.items())
+    table.notes.append(f"skipped rows of longer periods: {counts}")
+    is_kept = ~pl.DataFrame(rows).select(pl.any_horizontal(pl.all())).to_series()
+    lines = table.line_numbers().filter(is_kept)
+    return Cells(replace(table, frame=table.frame.filter(is_kept), lines=lines), cells.options)
 
 
 def timeline(cells: Cells, names: list[str]) -> pl.Series:

@@ -1,34 +1,39 @@
-"""Tables with years, dates or months as columns, turned to one row a value."""
+"""Tables with years, dates, months or steps as columns, turned to one row a value."""
 
 import re
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
 from ._cells import Cells
 from ._dates import month_number
 from ._kinds import EMPTY, NUMBER, TEXT, bare_period, period_labels
-from ._messages import AmbiguousError, left_out, listing, option
+from ._messages import AmbiguousError, left_out, listing
 from ._names import key, matching, part_of
+from ._steps import step_columns, with_step_header
 
 _MONTH_NUMBERS = [str(month) for month in range(1, 13)]
 _QUARTERS_A_YEAR = 4
+_STEPS_LAYOUT = "a series a row, with steps as columns"
 
 
 class _Wide(NamedTuple):
     """The roles of a wide table's columns."""
 
-    periods: dict[str, str]  # the columns of values, and how a date spells the period of each
-    label: str | None  # the column that names each row's series
+    periods: dict[str, str] | dict[str, int]  # the columns of values: each one's date, or step
+    labels: list[str]  # the columns that together name each row's series
     year: str | None = None  # the column of years, if the periods are months or quarters
+    layout: str = "periods as columns"
 
 
 def _month_columns(names: list[str]) -> dict[str, str]:
     """Column names, and how a date spells each: every month, or every quarter."""
     months = {name: str(month_number(name)) for name in names if month_number(name)}
     if not months:
-        months = {name: name.lstrip("0") for name in names if name.lstrip("0") in _MONTH_NUMBERS}
+        numbers = {name: name.removeprefix("M").lstrip("0") for name in names}
+        months = {name: number for name, number in numbers.items() if number in _MONTH_NUMBERS}
     if sorted(months.values()) == sorted(_MONTH_NUMBERS):
         return months
     quarters = {name: key(name) for name in names if re.fullmatch("q[1-4]", key(name))}
@@ -41,39 +46,33 @@ def _holds_years(cells: Cells, name: str) -> bool:
     return part_of(name) == "year" or cells.text(name).str.contains(r"^[12]\d{3}$").all()
 
 
-def _given_label(cells: Cells) -> str:
-    return cells.find(str(cells.options.id), "id")
-
-
 def _years_by_months(cells: Cells, months: dict[str, str]) -> _Wide | None:
     """The roles in a table with a row for each year, or None if no column holds the years."""
     years = [name for name in cells.names if name not in months and _holds_years(cells, name)]
     if not years:
         return None
     year = years[0]
-    if cells.options.id:
-        return _Wide(months, _given_label(cells), year)
-    if cells.text(year).is_unique().all():  # so there is only one series
-        return _Wide(months, label=None, year=year)
-    texts = cells.of_kind(TEXT, cells.names)
-    return _Wide(months, label=next(iter(texts), None), year=year)
+    labels = cells.given("id")
+    if not labels and not cells.names_each_row([year]):  # so there are several series
+        labels = cells.of_kind(TEXT, cells.names)[:1]
+    return _Wide(months, labels, year, layout="months as columns")
 
 
-def _label_column(cells: Cells, others: list[str]) -> str | None:
-    """The first column that tells the rows apart, and one of text rather than of numbers."""
-    if cells.options.id is not None:
-        return _given_label(cells)
-    filled = [name for name in others if cells.kind(name) != EMPTY]
-    distinct = [name for name in filled if cells.text(name).is_unique().all()]
-    if distinct:
-        texts = cells.of_kind(TEXT, distinct)
-        return texts[0] if texts else distinct[0]
-    if cells.table.frame.height > 1:
+def _label_columns(cells: Cells, others: list[str]) -> list[str]:
+    """What tells the rows apart: a column of text, else all of them, else any, else all."""
+    if given := cells.given("id"):
+        return given
+    texts = cells.of_kind(TEXT, others)
+    choices = [*([name] for name in texts), texts, *([name] for name in others), others]
+    for labels in choices:
+        if labels and cells.names_each_row(labels):
+            return labels
+    if others:
         raise AmbiguousError(
-            f"its periods are columns, and none of {listing(others)} names each row once; "
-            f"set {option('id')}"
+            f"its periods are columns, and {listing(others)} do not name each row once; "
+            "give the rows distinct names"
         )
-    return None
+    return []
 
 
 def _series_by_periods(cells: Cells) -> _Wide | None:
@@ -82,41 +81,70 @@ def _series_by_periods(cells: Cells) -> _Wide | None:
     if not names:
         return None
     periods = {name: bare_period(name) for name in names}
-    label = _label_column(cells, [name for name in cells.names if name not in periods])
+    labels = _label_columns(cells, cells.others(periods))
     for edge in (names[0], names[-1]):
         if cells.kind(edge) == EMPTY:  # such as a year that is not yet published
             del periods[edge]
-    return _Wide(periods, label)
+    return _Wide(periods, labels)
+
+
+def _series_by_steps(cells: Cells) -> _Wide | None:
+    steps = step_columns(cells)
+    if not steps:
+        return None
+    return _Wide(steps, _label_columns(cells, cells.others(steps)), layout=_STEPS_LAYOUT)
 
 
 def _find_roles(cells: Cells) -> _Wide | None:
-    target = cells.options.target
-    if target is not None and matching(target, cells.names):
-        return None  # one of the columns is itself the series
-    if months := _month_columns(cells.names):
-        return _years_by_months(cells, months)
-    return _series_by_periods(cells)
+    months = _month_columns(cells.names)
+    dated = None
+    if not matching(cells.options.target or "", cells.names):  # else that column is the series
+        dated = _years_by_months(cells, months) if months else _series_by_periods(cells)
+    return dated or _series_by_steps(cells)
 
 
 def _series_names(cells: Cells, wide: _Wide) -> pl.Series:
-    if wide.label:
-        return cells.text(wide.label)
-    return pl.repeat("y", cells.table.frame.height, eager=True)
+    height = cells.table.frame.height
+    if wide.labels:
+        columns = [cells.text(name) for name in wide.labels]
+        return pl.select(pl.concat_str(columns, separator=" / ")).to_series()
+    if wide.year or height == 1:
+        return pl.repeat("y", height, eager=True)
+    return "row" + pl.int_range(1, height + 1, eager=True).cast(pl.String)
+
+
+def _values(cells: Cells, names: list[str]) -> pl.Series:
+    """The columns one after another: as numbers if all are typed so, and else as text."""
+    columns = [cells.column(name) for name in names]
+    if all(column.dtype.is_numeric() for column in columns):
+        return pl.concat([column.cast(pl.Float64) for column in columns], rechunk=True)
+    return pl.concat([cells.text(name) for name in names], rechunk=True)
 
 
 def _stacked(cells: Cells, wide: _Wide, series: pl.Series) -> pl.DataFrame:
     """A row of series, value, line and period for each value, in the order of the file."""
-    lines = cells.table.line_numbers()
-    frames = []
-    for name, spelling in wide.periods.items():
-        period = cells.text(wide.year) + f" {spelling}" if wide.year else pl.lit(spelling)
-        frame = pl.DataFrame({"series": series, "value": cells.text(name), "line": lines})
-        frames.append(frame.with_columns(period=period))
-    return pl.concat(frames).sort("line", maintain_order=True)
+    values = _values(cells, list(wide.periods))
+    is_kept = np.ones((len(series), len(wide.periods)), bool)
+    if wide.layout == _STEPS_LAYOUT:  # a shorter series is padded, and ends at its last value
+        is_filled = ~cells.are_missing(values).to_numpy().reshape(-1, len(series))
+        is_kept = np.logical_or.accumulate(is_filled[::-1])[::-1].T
+    rows, places = np.nonzero(is_kept)
+    periods = pl.Series(list(wide.periods.values())).gather(places)
+    if wide.year:
+        periods = cells.text(wide.year).gather(rows) + " " + periods
+    return pl.DataFrame(
+        {
+            "series": series.gather(rows),
+            "value": values.gather(places * len(series) + rows),
+            "line": cells.table.line_numbers().gather(rows),
+            "period": periods,
+        }
+    )
 
 
 def lengthened(cells: Cells) -> Cells | None:
     """The same table with the columns series, period and value; None if it is not wide."""
+    cells = with_step_header(cells)
     wide = _find_roles(cells)
     if wide is None:
         return None
@@ -125,13 +153,13 @@ def lengthened(cells: Cells) -> Cells | None:
     long = _stacked(cells, wide, series)
 
     target = cells.options.target
-    if target is not None and wide.label:
+    if target is not None and wide.labels:
         long = long.filter(pl.col("series").str.to_lowercase() == target.strip().lower())
         if not long.height:
             raise ValueError(f"it has no series {target!r}; it has {listing(series.to_list())}")
 
-    table.notes.append("months as columns" if wide.year else "periods as columns")
-    unused = [name for name in cells.others(wide.periods) if name not in (wide.label, wide.year)]
+    table.notes.append(wide.layout)
+    unused = [name for name in cells.others(wide.periods) if name not in (*wide.labels, wide.year)]
     if unused:
         table.notes.append(left_out(unused))
     long_table = replace(table, frame=long.drop("line"), lines=long["line"])
