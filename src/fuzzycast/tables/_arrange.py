@@ -8,6 +8,7 @@ import polars as pl
 from ._aggregation import aggregated
 from ._cells import Cells
 from ._kinds import NUMBER, TEXT
+from ._labels import tidied
 from ._messages import left_out, listing, option
 from ._names import key
 from ._ordering import in_order
@@ -32,17 +33,14 @@ class Reading(NamedTuple):
 
 
 def _series_ids(cells: Cells, names: list[str]) -> pl.Series:
-    if len(names) == 1:
-        ids = cells.column(names[0])
-    else:
-        columns = [cells.column(name) for name in names]
+    columns = [tidied(cells.column(name).cast(pl.String)) for name in names]
+    ids = columns[0]
+    if len(columns) > 1:
         ids = pl.select(pl.concat_str(columns, separator=" / ")).to_series()
-    blank = ids.is_null()
-    if ids.dtype == pl.String:
-        blank = blank | (ids == "")
-    if blank.any():
-        raise ValueError(f"{cells.table.first_place(blank)} names no series in {listing(names)}")
-    return ids.cast(pl.String)
+    if ids.null_count():
+        place = cells.table.first_place(ids.is_null())
+        raise ValueError(f"{place} names no series in {listing(names)}")
+    return ids
 
 
 def _covariates(cells: Cells, taken: list[str]) -> list[pl.Series]:

@@ -1,9 +1,8 @@
 """Splitting delimited text into rows of cells, and finding the separator that does it."""
 
 import csv
-import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from . import _source
@@ -32,7 +31,8 @@ _TRIED_CELLS = 30  # of a line
 _HEADER_CHARACTERS = 10_000  # at the start of the text, in which a header is looked for
 
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(?P<separator>.)"?[^\r\n]*(\r\n?|\n)')  # Excel's hint
-_INVISIBLE = (
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+INVISIBLE = (
     " \t\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"
     "\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}"
     "\N{LEFT-TO-RIGHT MARK}\N{RIGHT-TO-LEFT MARK}"
@@ -55,7 +55,7 @@ def separator_name(separator: str) -> str:
 
 def clean(cell: str) -> str:
     """The cell without invisible characters around it, or a spreadsheet's mark for text."""
-    cell = cell.strip(_INVISIBLE)
+    cell = cell.strip(INVISIBLE)
     if cell[:1] not in ("'", "="):
         return cell
     marked = _MARKED_AS_TEXT.fullmatch(cell)
@@ -74,8 +74,10 @@ def _swallows_rows(cells: list[str], separator: str) -> bool:
     return False
 
 
-def _lines(text: str, separator: str) -> Iterator[str]:
-    for line in io.StringIO(text, newline=""):
+def _prepared(lines: Iterable[str], separator: str, taken: list[str]) -> Iterator[str]:
+    """The lines as the csv module needs them. Each is added to `taken` as it was written."""
+    for line in lines:
+        taken.append(line)
         if line.startswith("# "):  # a quote in a comment need not be closed
             line = line.replace('"', "")
         if separator == " ":
@@ -84,17 +86,23 @@ def _lines(text: str, separator: str) -> Iterator[str]:
 
 
 def split_rows(delimited: Delimited) -> Iterator[Row]:
-    """The rows, with clean cells. A quoted cell may run over several lines."""
-    text, separator, first_line = delimited
-    reader = csv.reader(_lines(text, separator), delimiter=separator, skipinitialspace=True)
-    line = first_line
+    """The rows of a text."""
+    lines = (found.group() for found in _LINE.finditer(delimited.text))
+    return split_lines(lines, delimited.separator, delimited.first_line)
+
+
+def split_lines(lines: Iterable[str], separator: str, line: int) -> Iterator[Row]:
+    """The rows from number `line` on, with clean cells. A quoted cell may run over several lines."""
+    taken: list[str] = []
+    prepared = _prepared(lines, separator, taken)
     try:
-        for cells in reader:
-            next_line = first_line + reader.line_num
-            if next_line > line + 1 and _swallows_rows(cells, separator):
+        for cells in csv.reader(prepared, delimiter=separator, skipinitialspace=True):
+            if len(taken) > 1 and _swallows_rows(cells, separator):
                 raise ValueError(f"line {line} opens a quote that is not closed")
-            yield Row(line, [clean(cell) for cell in cells])
-            line = next_line
+            text = taken[0].expandtabs() if separator == " " else ""
+            yield Row(line, [clean(cell) for cell in cells], text)
+            line += len(taken)
+            taken.clear()
     except csv.Error as error:
         raise ValueError(f"line {line} cannot be read ({error}); is a quote not closed?") from None
 

@@ -6,13 +6,14 @@ from typing import BinaryIO
 import polars as pl
 
 from . import _large, _signatures, _source, _zip
-from ._delimited import separator_name, split_rows, with_separator
+from ._bulk_rows import tabulate_text
+from ._delimited import separator_name, with_separator
 from ._encoding import decode
 from ._json import read_json
 from ._messages import first_line_of
 from ._options import Options
 from ._parts import SeveralTablesError
-from ._rows import Table, tabulate
+from ._rows import Table
 from ._tsf import read_tsf
 from ._workbooks import is_workbook, read_workbook
 
@@ -23,7 +24,7 @@ def _read_text(file: BinaryIO, options: Options) -> Table:
     file.seek(0)
     text, encoding = decode(file.read(), options.encoding)
     delimited = with_separator(text, options.separator)
-    table = tabulate(split_rows(delimited), options.missing)
+    table = tabulate_text(delimited, options.missing)
     if delimited.separator == ";":  # usual where the comma is the decimal mark
         table.default_decimal = None
     table.notes.insert(0, separator_name(delimited.separator))

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ._kinds import DATE, EMPTY, NUMBER, has_values, kind_of, period_labels, prevailing_kind
+from ._kinds import DATE, EMPTY, NUMBER, TEXT, has_values, kind_of, period_labels, prevailing_kind
 from ._messages import option
 from ._names import suggests_time
 from ._numbers import is_missing
@@ -18,11 +18,16 @@ _COMMENT = re.compile(r"(#|//|%)(\s|$|[-#=]|[A-Za-z]{2})")
 _MAX_JUDGED_CELLS = 100_000
 _MIN_JUDGED_ROWS = 30
 _HEADER_CANDIDATES = 3  # rows of units or codes may lie between the header and the body
+_MIN_TABLE_ROWS = 5  # fewer rows of values above a header are taken for facts about the table
+_MIN_METADATA_ROWS = 3
+_METADATA_KEY = re.compile(r".*:|(.* )?(title|units?|source|notes?|release|updated)", re.IGNORECASE)
+_WORD = re.compile(r"\S+")
 
 
 class Row(NamedTuple):
     line: int  # in the file, from 1
     cells: list[str]
+    text: str = ""  # as written, where spaces separate the cells
 
 
 class Shape(NamedTuple):
@@ -30,6 +35,13 @@ class Shape(NamedTuple):
     kinds: dict[int, str]  # of the columns of numbers or dates, by place
     start: int  # the body's first row
     titles: int  # rows above it that are not the header
+    header: list[str]  # the row just above the body, as it would be repeated
+
+    @property
+    def lead_place(self) -> int:
+        """The column that best shows a row to be data: the first of dates, or else of numbers."""
+        dates = [place for place, kind in self.kinds.items() if kind == DATE]
+        return min(dates or self.kinds)
 
 
 def is_comment(cells: list[str]) -> bool:
@@ -37,6 +49,12 @@ def is_comment(cells: list[str]) -> bool:
     if not cells:
         return False
     return _COMMENT.match(cells[0]) is not None and not is_missing(cells[0])
+
+
+def is_heading(cells: list[str], missing: tuple[str, ...]) -> bool:
+    """Whether the row could be a header: it has two names or more, and no values."""
+    kinds = _cell_kinds(cells, missing)
+    return kinds.count(TEXT) > 1 and not has_values(kinds)
 
 
 def usual_width(rows: Iterable[list[str]]) -> int:
@@ -61,12 +79,30 @@ def _value_columns(kinds_by_row: list[list[str]]) -> dict[int, str]:
     return {place: kind for place, kind in columns.items() if kind in (NUMBER, DATE)}
 
 
+def _first_table_length(kinds_by_row: list[list[str]]) -> int:
+    """The number of rows before a second table, whose columns must not be judged with the first's."""
+    value_rows = 0
+    follows_a_gap = False
+    for i, kinds in enumerate(kinds_by_row):
+        values = kinds.count(NUMBER) + kinds.count(DATE)
+        if values:
+            value_rows += values > 1 and (kinds[0] == NUMBER or DATE in kinds)
+            follows_a_gap = False
+        elif TEXT not in kinds:
+            follows_a_gap = True
+        elif follows_a_gap and kinds.count(TEXT) > 1 and value_rows >= _MIN_TABLE_ROWS:
+            return i
+    return len(kinds_by_row)
+
+
 class _Grid:
     """The first rows of a file, with the kinds of their cells and of the columns of values."""
 
     def __init__(self, rows: list[Row], missing: tuple[str, ...]) -> None:
-        self.rows = rows
-        self.kinds = [_cell_kinds(row.cells, missing) for row in rows]
+        kinds = [_cell_kinds(row.cells, missing) for row in rows]
+        length = _first_table_length(kinds)
+        self.rows = rows[:length]
+        self.kinds = kinds[:length]
         self.columns = _value_columns(self.kinds)
 
     def body_start(self) -> int:
@@ -121,15 +157,54 @@ class _Grid:
         return sum(fits) >= len(fits) / 2
 
 
-def _header_candidates(above: list[list[str]], width: int) -> list[list[str]]:
+def _is_metadata(cells: list[str], columns: dict[int, str]) -> bool:
+    """Whether the row is a key with its value, such as "Released,21-02-2024" or "Unit,%"."""
+    key, *values = cells
+    if 0 not in columns or any(map(suggests_time, values)):
+        return False
+    if _METADATA_KEY.fullmatch(key) and not suggests_time(key):
+        return True
+    has_a_date = any(kind_of(value) == DATE for value in values)
+    return has_a_date and not period_labels(cells)
+
+
+def _words_by_column(comment: str, body: str) -> list[str]:
+    """For each cell in a line of the body, the comment's words that stand nearest to it."""
+    cells = list(_WORD.finditer(body))
+    words: list[list[str]] = [[] for _ in cells]
+    unmarked = comment.lstrip(COMMENT_MARKS + " ").rjust(len(comment))
+    for word in _WORD.finditer(unmarked):
+        overlaps = [min(word.end(), cell.end()) - max(word.start(), cell.start()) for cell in cells]
+        words[overlaps.index(max(overlaps))].append(word.group())
+    return [" ".join(column) for column in words]
+
+
+def _names_in_comment(comment: Row, body: Row, width: int) -> list[str]:
+    """The names that a comment gives to the columns, or none if it does not fit them."""
+    first, *others = comment.cells
+    names = [first.lstrip(COMMENT_MARKS + " "), *others]
+    if comment.text:
+        names = list(filter(None, names))  # a mark that stands alone is no column
+        spaced_names = re.split(r"\s{2,}", comment.text.strip().lstrip(COMMENT_MARKS + " "))
+        if len(spaced_names) == width:
+            return spaced_names
+        is_laid_out = len(spaced_names) > 1 and "  " in body.text and len(body.cells) == width
+        if is_laid_out and '"' not in body.text:
+            return _words_by_column(comment.text, body.text)
+    return names if len(names) == width else []
+
+
+def _header_candidates(
+    above: list[Row], body: Row, width: int, columns: dict[int, str]
+) -> list[list[str]]:
     """The rows nearest to the body; or, if all are comments, the last one if it fits the table."""
-    uncommented = [cells for cells in above if not is_comment(cells)]
-    if uncommented:
-        return uncommented[-_HEADER_CANDIDATES:]
-    if above and width > 1 and len(above[-1]) == width:
-        first, *others = above[-1]
-        return [[first.lstrip(COMMENT_MARKS + " "), *others]]
-    return []
+    uncommented = [row.cells for row in above if not is_comment(row.cells)]
+    if len(uncommented) >= _MIN_METADATA_ROWS:
+        nearest = uncommented[-_HEADER_CANDIDATES:]
+        return [cells for cells in nearest if not _is_metadata(cells, columns)]
+    if uncommented or not above or width == 1:
+        return uncommented
+    return [_names_in_comment(above[-1], body, width)]
 
 
 def _best_header(candidates: list[list[str]], value_columns: int) -> list[str]:
@@ -190,14 +265,16 @@ def find_shape(rows: list[Row], missing: tuple[str, ...]) -> Shape:
     if not grid.columns:
         raise ValueError(f"it has no rows of numbers; check {option('separator')}")
 
+    rows = grid.rows
     start = grid.body_start()
     width = usual_width(row.cells for row in rows[start:] if any(row.cells))
     columns = {place: kind for place, kind in grid.columns.items() if place < width}
     if not columns:
         raise ValueError(f"its rows differ in length; check {option('separator')}")
 
-    above = [row.cells for row in rows[:start] if any(row.cells)]
-    header = _best_header(_header_candidates(above, width), len(columns))
+    above = [row for row in rows[:start] if any(row.cells)]
+    header = _best_header(_header_candidates(above, rows[start], width, columns), len(columns))
     header = _aligned(header, width, columns, body_line=rows[start].line)
     titles = len(above) - 1 if header else len(above)
-    return Shape(_column_names(header, width), columns, start, titles)
+    last_above = above[-1].cells if above else []
+    return Shape(_column_names(header, width), columns, start, titles, last_above)

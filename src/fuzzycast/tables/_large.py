@@ -10,12 +10,15 @@ from typing import Any, BinaryIO, NamedTuple
 import polars as pl
 
 from . import _source
-from ._delimited import separator_name, split_rows, with_separator
+from ._delimited import clean, separator_name, split_rows, with_separator
 from ._encoding import BYTE_ORDER_MARK, UNDECODABLE
-from ._grid import Row, Shape, find_shape
+from ._grid import Row, Shape, find_shape, is_comment
 from ._kinds import NUMBER
+from ._labels import distinct
+from ._numbers import decimal_mark, written
 from ._options import ONE_COLUMN, Options
-from ._rows import SAMPLE_ROWS, Table
+from ._roles import may_name_series
+from ._rows import SAMPLE_ROWS, Table, is_footer
 
 # Semicolons go with decimal commas, and spaces come in runs.
 _PLAIN_SEPARATORS = (",", "\t", "|", ONE_COLUMN)
@@ -42,7 +45,8 @@ class _Plan(NamedTuple):
     first_line: int  # of the body
     schema: dict[str, Any]
     date_formats: dict[str, str]  # of the columns of dates, by name
-    null_values: list[str] | None
+    null_values: dict[str, str] | None
+    shape: Shape
 
 
 def _plain_head(file: BinaryIO) -> str | None:
@@ -59,6 +63,9 @@ def _plain_head(file: BinaryIO) -> str | None:
 
 def _column_type(cells: list[str], kind: str | None) -> Any:
     if kind != NUMBER or any(_CODE_OR_WORD.match(cell) for cell in cells):
+        return pl.String
+    numbers = {cell: number for cell in cells if (number := written(cell))}
+    if any("," in cell for cell in cells) or decimal_mark(numbers) == ",":
         return pl.String
     if all(cell.lstrip("-").isdigit() for cell in cells):
         return pl.Int64
@@ -99,12 +106,21 @@ def _make_plan(head: str, options: Options) -> _Plan | None:
         return None
     body = rows[shape.start :]
     schema, date_formats = _column_types(body, shape)
+    ids = {name for name in shape.names if may_name_series(name, shape.names, options)}
+    schema |= dict.fromkeys(ids, pl.String)  # so that 0042 stays as it is written
+    date_formats = {name: date_formats[name] for name in date_formats.keys() - ids}
+    numeric = [name for name, dtype in schema.items() if dtype != pl.String]
+    # A stray row shows only by failing to parse, so every column of values must have a type.
+    typed = {*numeric, *date_formats}
+    if not numeric or {shape.names[place] for place in shape.kinds} - ids - typed:
+        return None
     return _Plan(
         separator=delimited.separator,
         first_line=body[0].line,
         schema=schema,
         date_formats=date_formats,
-        null_values=["NA"] if "NA" in head else None,
+        null_values=dict.fromkeys(numeric, "NA") if "NA" in head else None,
+        shape=shape,
     )
 
 
@@ -132,8 +148,20 @@ def _may_have_stray_rows(frame: pl.DataFrame, plan: _Plan) -> bool:
     first_column = frame.to_series(0)
     if first_column.null_count() or any(frame[name].null_count() for name in plan.date_formats):
         return True
-    last_column = frame.to_series(-1)
-    return frame.height > 0 and last_column[-1] is None
+    if frame.height == 0 or frame.to_series(-1)[-1] is None:
+        return True
+    last_row = ["" if value is None else str(value) for value in frame.row(-1)]
+    return is_footer(last_row, plan.shape, missing=())
+
+
+def _has_untidy_text(frame: pl.DataFrame) -> bool:
+    """Whether the general route would clean a cell, or might take its row for a comment."""
+    for column in frame.select(pl.col(pl.String)):
+        cells = distinct(column)
+        suspects = cells.filter(cells.str.contains(r"^\W|\W$"))
+        if any(clean(cell) != cell or is_comment([cell]) for cell in suspects):
+            return True
+    return False
 
 
 def read_if_plain(file: BinaryIO, options: Options) -> Table | None:
@@ -150,6 +178,6 @@ def read_if_plain(file: BinaryIO, options: Options) -> Table | None:
         frame = _scan(file, plan)
     except pl.exceptions.PolarsError:
         return None
-    if _may_have_stray_rows(frame, plan):
+    if _may_have_stray_rows(frame, plan) or _has_untidy_text(frame):
         return None
     return Table(frame, first_line=plan.first_line, notes=[separator_name(plan.separator)])

@@ -8,6 +8,7 @@ from ._cells import Cells
 from ._kinds import EMPTY, NUMBER, TEXT
 from ._messages import AmbiguousError, listing, option
 from ._names import key, part_of
+from ._options import Options
 from ._ordering import falls
 from ._repeats import separate
 from ._time_columns import time_columns
@@ -39,6 +40,14 @@ class Roles(NamedTuple):
 def _is_bookkeeping(name: str) -> bool:
     """Whether the name is that of an id, of an index that a program wrote, or of a date's part."""
     return part_of(name) is not None or key(name) in (*_ID_NAMES, _PANDAS_INDEX_NAME)
+
+
+def may_name_series(name: str, names: list[str], options: Options) -> bool:
+    """Whether a column of numbers could become the id, as far as the header and the options tell."""
+    given = [options.id] if isinstance(options.id, str) else options.id or []
+    asked_for = {key(part) for word in given for part in (word, *word.split(","))}
+    number = str(names.index(name) + 1) if given else None
+    return key(name) in (*_ID_NAMES, *asked_for) or number in asked_for
 
 
 def _guess_target(cells: Cells, taken: list[str]) -> str:
