@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from . import _code_pages
 from ._messages import option
 from ._source import HEAD_BYTES
 
@@ -19,19 +20,7 @@ _MARKED_ENCODINGS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _SNIFFED_BYTES = 4096
-_BYTES_BEFORE_ERROR = 200  # so that the word with the first bad byte is seen whole
 _NOT_IN_CP1252 = rb"[\x81\x8d\x8f\x90\x9d]"
-_OTHER_CODE_PAGES = [
-    "cp1251",  # Cyrillic
-    "cp932",  # Japanese
-    "gb18030",  # Simplified Chinese
-    "cp949",  # Korean
-    "big5",  # Traditional Chinese
-    "cp1253",  # Greek
-    "cp1255",  # Hebrew
-    "cp1256",  # Arabic
-    "cp874",  # Thai
-]
 
 
 def _unmarked_utf16(head: bytes) -> str | None:
@@ -61,20 +50,21 @@ def _is_western(sample: bytes) -> bool:
 
 def _guess_code_page(data: bytes, first_bad: int) -> str:
     """The encoding of text that stops being UTF-8 at the byte `first_bad`."""
-    sample = data[max(first_bad - _BYTES_BEFORE_ERROR, 0) : first_bad + HEAD_BYTES]
-    if _is_mostly_utf8(data[:HEAD_BYTES] + sample):
+    # Whole lines, since a cut could split a character of two bytes.
+    start = data.rfind(b"\n", 0, first_bad) + 1
+    end = data.find(b"\n", first_bad + HEAD_BYTES)
+    if end < 0:
+        end = len(data)
+    sample = data[start:end]
+    if _is_mostly_utf8(data[: min(start, HEAD_BYTES)] + sample):
         line = data.count(b"\n", 0, first_bad) + 1
         raise ValueError(
             f"it is UTF-8 but for a byte in line {line}; correct that, or set {option('encoding')}"
         )
-    if _is_western(sample):
-        return "latin-1" if re.search(_NOT_IN_CP1252, data) else "cp1252"
-
-    from charset_normalizer import from_bytes  # slow to import, and seldom needed
-
-    words = re.findall(rb"[\x80-\xff][\x40-\xff ]*", sample)
-    match = from_bytes(b" ".join(words), cp_isolation=_OTHER_CODE_PAGES).best()
-    return match.encoding if match else "latin-1"
+    if not _is_western(sample):
+        return _code_pages.of_other_script(sample) or "latin-1"
+    western = "latin-1" if re.search(_NOT_IN_CP1252, data) else "cp1252"
+    return _code_pages.of_latin_script(sample) or western
 
 
 def _guess_encoding(data: bytes) -> str:
