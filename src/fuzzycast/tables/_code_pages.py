@@ -3,7 +3,6 @@
 General detectors need sentences, and a table has only a few names. So this goes by single letters.
 """
 
-
 import math
 import re
 from typing import NamedTuple

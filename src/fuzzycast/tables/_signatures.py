@@ -52,16 +52,21 @@ _OTHER_BINARIES = {
     "an image": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|BM....\0{4}",
 }
 
-_COMMENT_LINES = r"(?:\s*+[#%][^\n]*+)*+\s*+"
+_COMMENT_LINES = r"(?:\s*+(?:[#%]|//|--)[^\n]*+)*+\s*+"
+# A bracket alone proves nothing: a header may be "[Date],[Value]", and R prints "[1] 3 4".
+_JSON_OBJECT = r"""[\s\[]*+\{\s*+(["'}]|\w++\s*+:)"""
+_JSON_ARRAY = r'\[\s*+([\["]|\]\s*+$|(null|NaN|[-+.\deE]++)\s*+,)'
 _READ_TEXTS = {
-    # A bracket alone proves nothing: a header may be "[Date],[Value]", and R prints "[1] 3 4".
-    JSON: r"""[\s\[]*+\{\s*+["'}]|\s*+\[\s*+([\["]|\]\s*+$|(null|NaN|[-+.\deE]++)\s*+,)""",
+    JSON: _COMMENT_LINES + f"({_JSON_OBJECT}|{_JSON_ARRAY})",
     TSF: _COMMENT_LINES + r"@(relation|attribute)\s.*?\n@data\s++[^\n,]*:",
 }
 _OTHER_TEXTS = {
     "an HTML page": r"\s*+(?=<).{0,2000}?<(!doctype html|html|table)[\s>]",
     # A closing tag tells it from a header such as "<DATE>,<CLOSE>".
     "an XML document": r"\s*+<(\?xml|[\w!].*(</\w|/>))",
+    "JavaScript": r"\s*+([\w.$]++\(|(var|let|const) ++\w++ *+=)\s*+(\[\s*+[\[{]|\{)",
+    "a YAML document": _COMMENT_LINES + r"(\w++:\s++)?- ++\w++: [^\n]*+\n ++\w++: ",
+    "an SQL script": _COMMENT_LINES + r"(/\*!|begin transaction;|(create table|insert into) )",
     "an RTF document": r"\{\\rtf",
     "an ARFF or sktime .ts file": _COMMENT_LINES + r"@(relation|problemname)\s",
 }
