@@ -1,4 +1,4 @@
-"""Reading a clean file."""
+"""Reading clean files, and a messy one beside its clean twin."""
 
 import tempfile
 from functools import partial
@@ -9,6 +9,7 @@ import polars as pl
 
 import fuzzycast as fc
 
+from ..history.files import MESSY_ROWS, readings, write_clean, write_messy
 from ..timing import race
 
 ROWS = 10_000_000
@@ -36,8 +37,18 @@ def rows():
         leaving_dates = {"polars, dates left as text": partial(pl.read_csv, path)}
 
         for description, frame in frames().items():
-            frame.write_csv(path, datetime_format="%Y-%m-%d %H:%M:%S")
+            write_clean(frame, path)
             assert ours().select(frame.columns).equals(frame)
             yield race(f"Reading 10 million rows, {description}", ours, parsing_dates)
             if frame["ds"].dtype.is_temporal():
                 yield race("The same", ours, leaving_dates)
+
+        frame = readings(MESSY_ROWS)
+        write_clean(frame, path)
+        messy_path = Path(folder, "messy.csv")
+        messy = partial(fc.read_table, messy_path, quiet=True)
+        for encoding in ("cp1252", "utf-16"):
+            write_messy(frame, messy_path, encoding)
+            assert messy().select(frame.columns).equals(frame)
+            job = f"Reading a million messy rows in {encoding}"
+            yield race(job, messy, {"fuzzycast, the same rows written cleanly": ours})

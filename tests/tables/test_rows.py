@@ -3,13 +3,14 @@
 import contextlib
 import datetime as dt
 import io
+import re
 from unittest import mock
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fuzzycast.tables import _bulk_rows, _source
+from fuzzycast.tables import _bulk_cells, _bulk_rows, _source
 from tests.tables.reading import read
 
 STEPS = "".join(f"{step},{step + 50}\n" for step in range(8))
@@ -76,7 +77,10 @@ def outcome(text, **options):
         with contextlib.redirect_stderr(summary):
             return read(text, **options).rows(), summary.getvalue()
     except ValueError as error:
-        return str(error)
+        # Of several cells that would prove a point, the routes may quote different ones.
+        return re.sub(
+            r"(but|unit of) '.*|line.*(?= is not in the)|line.*(?= has a decimal c)", "", str(error)
+        )
 
 
 def changes(choices):
@@ -90,8 +94,20 @@ def changes(choices):
     extras=changes(LINES),
     separator=st.sampled_from([",", ",", ";", "\t", " ", ", "]),
     ending=st.sampled_from(["\n", "\r\n", "\r"]),
-    stamp=st.sampled_from(["%Y-%m-%d", "%Y-%m-%dT%H:%M:%S", "%d.%m.%Y", "%d/%m/%YT%H:%M", "%j"]),
-    value=st.sampled_from(["{}", "{}.25", '"{},5"', '"1,{}"', '"2.{},75"']),
+    stamp=st.sampled_from(
+        [
+            "%Y-%m-%d",
+            "%Y-%m-%dT%H:%M:%S",
+            "%d.%m.%Y",
+            "%d/%m/%YT%H:%M",
+            "%j",
+            "%Y-%m-%dT%H:%M+01:00",
+            '"%b %d, %Y %I:%M %p"',
+        ]
+    ),
+    value=st.sampled_from(
+        ["{}", "{}.25", '"{},5"', '"1,{}"', '"2.{},75"', "3.{}", "-${}.5", '"4 {},5 €"']
+    ),
 )
 def test_the_routes_for_large_files_agree_with_that_for_small_ones(
     ids, values, extras, separator, ending, stamp, value
@@ -115,5 +131,7 @@ def test_the_routes_for_large_files_agree_with_that_for_small_ones(
     with (
         mock.patch.object(_source, "HEAD_BYTES", 400),
         mock.patch.object(_bulk_rows, "_MIN_CHARACTERS", 0),
+        mock.patch.object(_bulk_cells, "_MIN_CELLS", 0),
+        mock.patch.object(_bulk_cells, "_SAMPLED_CELLS", 4),
     ):
         assert outcome(text, **options) == careful

@@ -3,7 +3,7 @@
 A file passes through four stages, which `_reader` runs:
 
 1. Bytes become a `Table` of cells: `_source`, then `_formats`, with `_encoding`, `_delimited`,
-   `_large` and `_workbooks`.
+   `_bulk_rows`, `_large` and `_workbooks`.
 2. On the way, the header and the body are told from titles and footers: `_grid` and `_rows`,
    with `_kinds`.
 3. Columns become numbers and dates: `_cells`, with `_numbers`, `_dates` and `_date_columns`.

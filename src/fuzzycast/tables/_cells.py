@@ -7,7 +7,7 @@ from functools import cache
 
 import polars as pl
 
-from . import _date_columns, _numbers, _spans
+from . import _bulk_cells, _date_columns, _numbers, _spans
 from ._dates import DAY_FIRST, MONTH_FIRST
 from ._kinds import DATE, EMPTY, NUMBER, TEXT, kind_of, prevailing_kind
 from ._messages import AmbiguousError, BadCellError, listing, option
@@ -37,6 +37,7 @@ class Cells:
         self.day_order: str | None = None
         self._marks_read: set[str | None] = set()  # the decimal marks that `numbers` has used
         self.kind = cache(self._find_kind)
+        self._styled = cache(self._find_style)
         self._written = cache(self._find_written)
 
     @property
@@ -134,6 +135,9 @@ class Cells:
         if starts is not None and not _date_columns.fits(column[0], pattern):
             self.table.notes.append("ranges, by their start")
             column = starts
+        times = None if pattern else _bulk_cells.times_of(column)
+        if times:
+            column = times.days
         cells = column.unique(maintain_order=True).to_list()
         with self.blaming(name, column):
             stamps, order = _date_columns.parse(
@@ -142,7 +146,8 @@ class Cells:
         self.day_order = order
         if order in _date_columns.ORDER_NAMES:
             self.table.notes.append(_date_columns.ORDER_NAMES[order])
-        return column.replace_strict(cells, pl.Series(stamps, dtype=_type_of(stamps[0])))
+        dates = column.replace_strict(cells, pl.Series(stamps, dtype=_type_of(stamps[0])))
+        return times.added_to(dates) if times else dates
 
     @contextmanager
     def blaming(self, name: str, column: pl.Series) -> Iterator[None]:
@@ -176,10 +181,13 @@ class Cells:
         missing = self.options.missing
         return prevailing_kind(kind_of(cell.strip(), missing) for cell in sample.drop_nulls())
 
+    def _find_style(self, name: str) -> _bulk_cells.Numbers:
+        return _bulk_cells.numbers_of(self.text(name), self.options.missing)
+
     def _find_written(self, name: str) -> dict[str, _numbers.Written]:
-        """The parts of each distinct number in a column of text."""
+        """The parts of the numbers that stand for all those in a column of text."""
         numbers = {}
-        for cell in self.text(name).unique(maintain_order=True):
+        for cell in self._styled(name).witnesses:
             if _numbers.is_missing(cell, self.options.missing):
                 continue
             number = _numbers.written(cell)
@@ -221,17 +229,15 @@ class Cells:
         return any(first.str.contains(_DOTTED_DATE).any() for first in firsts)
 
     def _parse_numbers(self, name: str) -> pl.Series:
-        column = self.text(name)
-        with self.blaming(name, column):
+        styled = self._styled(name)
+        with self.blaming(name, styled.column):
             numbers = self._written(name)
             mark = self._decimal_mark(name)
             values = _numbers.values(numbers, mark)
         if mark == "," and mark not in self._marks_read:
             self.table.notes.append("decimal commas")
         self._marks_read.add(mark)
-        if not values:
-            return column.clear(len(column))
-        return column.replace_strict(values, default=None, return_dtype=pl.Float64)
+        return styled.converted(values, mark or ".")
 
     def _missing_codes(self) -> list[float]:
         """The user's words for a missing value that are numbers, so that -200 covers -200.0 too."""

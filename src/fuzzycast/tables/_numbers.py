@@ -121,6 +121,15 @@ def _thousands_mark(whole: list[str], undecided: list[str]) -> str | None:
     return None
 
 
+def proven_mark(numbers: Iterable[Written]) -> str | None:
+    """The decimal mark of the first number that allows no other."""
+    for number in numbers:
+        for mark, other in _OTHER_MARK.items():
+            if _plain(number.digits, other) is None:
+                return mark
+    return None
+
+
 def decimal_mark(numbers: dict[str, Written]) -> str | None:
     """The mark that the column proves, "" if it does not matter, or None if it could be either."""
     proofs: dict[str, str] = {}  # for a mark, the first cell that allows no other
@@ -129,10 +138,8 @@ def decimal_mark(numbers: dict[str, Written]) -> str | None:
     for cell, number in numbers.items():
         if "." not in number.digits and "," not in number.digits:
             whole.append(number.digits)
-        elif _plain(number.digits, ",") is None:
-            proofs.setdefault(".", cell)
-        elif _plain(number.digits, ".") is None:
-            proofs.setdefault(",", cell)
+        elif mark := proven_mark([number]):
+            proofs.setdefault(mark, cell)
         else:
             undecided.append(number.digits)
     if "." in proofs and "," in proofs:
