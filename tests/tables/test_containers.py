@@ -249,6 +249,8 @@ REFUSALS = [
     (json.dumps(RECORDS)[:-9], "JSON is truncated"),
     (str(RECORDS), "JSON is truncated or damaged"),
     ("[]", "no table"),
+    ("[{}, {}]", "it is empty"),
+    (json.dumps([1.5, 10**400]), "too large"),
     ('{"error": "no such series", "code": 404}', "no table"),
     ("[" * 100_000, "nested too deeply"),
     (json.dumps([*RECORDS, {"date": "2020-01-04", "v": "oops"}]), "record 4.*oops"),

@@ -14,7 +14,7 @@ from . import _source
 from ._encoding import decode
 from ._grid import Row
 from ._kinds import DATE, NUMBER, kind_of
-from ._messages import listing, option
+from ._messages import left_out, listing, option
 from ._options import Options
 from ._parts import cell_text, choose
 from ._rows import Table, tabulate
@@ -178,7 +178,7 @@ def _column(name: str, values: list[Any]) -> pl.Series:
     if types == {int} and max(map(abs, present)) < _MAX_EXACT_INTEGER:
         return pl.Series(name, values, pl.Int64)
     if float in types and types <= {int, float}:
-        return pl.Series(name, values, pl.Float64, strict=False)
+        return pl.Series(name, [own if own is None else float(own) for own in values], pl.Float64)
     return pl.Series(name, [_text(value) for value in values], pl.String)
 
 
@@ -199,6 +199,8 @@ def _refuse_lists(columns: dict[str, list[Any]], target: str | None) -> None:
 def _record_table(records: Records, target: str | None) -> Table:
     records = [_flat(record) for record in records]
     names = dict.fromkeys(name for record in records for name in record)
+    if not names:
+        raise ValueError("it is empty")
     _source.check_shape(len(records), len(names))
     columns = {name: [record.get(name) for record in records] for name in names}
     _refuse_lists(columns, target)
@@ -221,6 +223,8 @@ def _only_table(document: Any, options: Options) -> Table:
     else:
         table = _row_table(tables[path], options.missing)
     table.notes.insert(0, "JSON" if path == _WHOLE else f"JSON under {path!r}")
+    if others := [own for own in tables if own != path]:
+        table.notes.insert(1, left_out(others))
     return table
 
 
