@@ -93,3 +93,17 @@ def test_numbered_variables_are_read_down_the_columns(text):
 )
 def test_ids_name_the_rows_of_dated_columns(ids, names):
     assert list(series("land,code,2001,2002,2003\nNorth,N,1,5,3\nSouth,S,4,2,6\n", id=ids)) == names
+
+
+@pytest.mark.parametrize("start", ["1990", "1990-01-01"])
+def test_a_start_beside_numbered_steps_makes_them_no_months(start):
+    values = [3 * step % 7 for step in range(15)]
+    text = table(["name", "start", *range(1, 16)], [[name, start, *values] for name in "ab"])
+    assert series(text) == {"a": values, "b": values}
+
+
+def test_rows_of_one_name_can_be_added_up():
+    text = "shop,2001,2002,2003\na,1,5,3\na,4,2,6\n"
+    with pytest.raises(ValueError, match="--aggregate sum"):
+        read(text)
+    assert series(text, aggregate="sum") == {"a": [5, 7, 9]}

@@ -1,5 +1,7 @@
 """Periods, ranges and flagged values, as statistics offices and grid operators write them."""
 
+import datetime as dt
+
 import pytest
 
 from tests.tables.reading import read
@@ -27,6 +29,8 @@ HOURS = "2020-01-13T22:00:00 2020-01-13T23:00:00"
         ("year,money", "2020,M1|2020,M2|2021,M1|2021,M2", "2020 2021 2020 2021"),
         ("Year", "2001-02|2002-03|2003-04", "2001 2002 2003"),
         ("season", "1998/99|1999/00|2000/01", "1998 1999 2000"),
+        ("when", "FY2011|FY 2012", "2011 2012"),
+        ("when", "2020-01-13 22:00 - 23:00 (CET)|2020-01-13 23:00 - 00:00 (CET)", HOURS),
         ("when", "2011-2012|2012-2013", "2011 2012"),
         ("when", "2001-02|2001-03", "2001-02-01 2001-03-01"),
         ("when", "2020|2020 Q1|2020 JAN|2020 FEB", "2020-01-01 2020-02-01"),
@@ -96,3 +100,10 @@ def test_unnamed_parts_of_a_date_are_pointed_out(capsys):
     read(text, target="column3")
     assert capsys.readouterr().err.count("--time column1,column2") == 1
     assert stamps(text, time="column1,column2") == ["2020-11-01", "2020-12-01", "2021-01-01"]
+
+
+def test_a_large_file_gets_the_question_on_points_too():
+    first = dt.datetime(2020, 1, 1)
+    times = [first + dt.timedelta(hours=hour) for hour in range(50_000)]
+    with pytest.raises(ValueError, match="--decimal"):
+        read("d,v\n" + "".join(f"{time:%d.%m.%Y %H:%M},119.380\n" for time in times))

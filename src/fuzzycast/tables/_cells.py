@@ -129,7 +129,7 @@ class Cells:
         pattern = self.options.date_format
         years = None if pattern else _spans.fiscal_years(column)
         if years is not None:
-            self.table.notes.append("fiscal years, by their first year")
+            self.table.notes.append("fiscal years, by the first year written")
             return years
         starts = _spans.range_starts(column)
         if starts is not None and not _date_columns.fits(column[0], pattern):

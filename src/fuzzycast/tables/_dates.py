@@ -41,7 +41,8 @@ _CLOCK = re.compile(
     r"(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?|(?=\s*[ap]\.?m))"
     r"\s*(?:(?P<half>[ap])\.?m\.?)?"
     r"\s*(?:(?P<utc>Z|UTC|GMT)"
-    r"|(?:UTC|GMT)?(?P<sign>[-+\N{MINUS SIGN}])(?P<zone_hours>\d\d):?(?P<zone_minutes>\d\d)?)?$",
+    r"|(?:UTC|GMT)?(?P<sign>[-+\N{MINUS SIGN}])(?P<zone_hours>\d\d):?(?P<zone_minutes>\d\d)?)?"
+    r"(?:\s*\([A-Z/]{3,9}\))?$",  # such as (CET), which only labels the local time
     re.IGNORECASE,
 )
 _FILLER = re.compile(

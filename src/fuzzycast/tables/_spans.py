@@ -7,6 +7,7 @@ import polars as pl
 from . import _dates
 
 _FISCAL_YEAR = re.compile(r"(?:FY ?)?(?P<first>[12]\d{3}) ?[-/\N{EN DASH}] ?(?P<next>\d\d|\d{4})")
+_NAMED_FISCAL_YEAR = re.compile(r"FY ?([12]\d{3})")
 _RANGE_MARK = re.compile(r" (?:-|to|bis) | ?\N{EN DASH} ?|/(?=\d{4}-)")
 _TIGHT_CLOCKS = r"(\d\d):(\d\d)-(\d\d):(\d\d)$"  # a range, or else a time and its UTC offset
 _MINUTES_A_DAY = 24 * 60
@@ -22,6 +23,8 @@ _GRAINS = {
 
 def fiscal_year(cell: str) -> int | None:
     """The year in which a period such as 2001-02 begins, or None for other text."""
+    if named := _NAMED_FISCAL_YEAR.fullmatch(cell):
+        return int(named[1])
     found = _FISCAL_YEAR.fullmatch(cell)
     if not found:
         return None

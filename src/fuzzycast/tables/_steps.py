@@ -92,7 +92,9 @@ def _run_along_rows(cells: Cells, run: _Run) -> bool:
     labels = ids or cells.of_kind(TEXT, others)
     is_labelled = bool(labels) and cells.names_each_row(labels)
     if any(_tells_the_time(cells, name) for name in others if name not in ids):
-        return is_labelled and _rows_end_unevenly(cells, names) and not cells.options.target
+        # Beside a name for each row, a date may be that of the series' start.
+        may_be_rows = is_labelled and not cells.options.target
+        return may_be_rows and (run.is_named_as_time or _rows_end_unevenly(cells, names))
     target = matching(cells.options.target or "", cells.names)
     if target and (target[0] not in names or cells.options.time is False):
         return False

@@ -31,7 +31,7 @@ class _Wide(NamedTuple):
 def _month_columns(names: list[str]) -> dict[str, str]:
     """Column names, and how a date spells each: every month, or every quarter."""
     months = {name: str(month_number(name)) for name in names if month_number(name)}
-    if not months:
+    if not months and "13" not in names:  # or else the numbers count something longer
         numbers = {name: name.removeprefix("M").lstrip("0") for name in names}
         months = {name: number for name, number in numbers.items() if number in _MONTH_NUMBERS}
     if sorted(months.values()) == sorted(_MONTH_NUMBERS):
@@ -67,10 +67,12 @@ def _label_columns(cells: Cells, others: list[str]) -> list[str]:
     for labels in choices:
         if labels and cells.names_each_row(labels):
             return labels
+    if others and cells.options.aggregate:
+        return texts or others
     if others:
         raise AmbiguousError(
-            f"its periods are columns, and {listing(others)} do not name each row once; "
-            "give the rows distinct names"
+            f"its periods are columns, and some rows are alike in {listing(others)}; "
+            "name them apart, or add them up with --aggregate sum (aggregate= in Python)"
         )
     return []
 
