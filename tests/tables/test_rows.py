@@ -101,6 +101,7 @@ def changes(choices):
             "%d.%m.%Y",
             "%d/%m/%YT%H:%M",
             "%j",
+            '"%d %B %Y %I%p"',
             "%Y-%m-%dT%H:%M+01:00",
             '"%b %d, %Y %I:%M %p"',
         ]

@@ -121,7 +121,7 @@ class Times(NamedTuple):
     def added_to(self, days: pl.Series) -> pl.Series:
         if self.microseconds is None:
             return days
-        midnights = days.cast(pl.Datetime("us")).cast(pl.Int64)
+        midnights = days.cast(pl.Int64) * (dt.timedelta(days=1) // _MICROSECOND)
         return (midnights + self.microseconds).cast(pl.Datetime("us", self.zone))
 
 
@@ -134,15 +134,23 @@ def _days_and_clocks(column: pl.Series, first: _dates.Clocked) -> tuple[pl.Serie
     return column.str.head(pl.lit(day_lengths)), column.str.slice(pl.lit(day_lengths))
 
 
+def translated(column: pl.Series, cells: list[str], values: pl.Series) -> pl.Series:
+    """The value of each of the column's cells. This takes less time than `replace_strict`."""
+    return values.gather(column.cast(pl.Enum(cells)).to_physical()).alias(column.name)
+
+
 def times_of(column: pl.Series) -> Times | None:
     """A long column's days and times of day, or None unless all its clocks are sound and alike."""
     first = _dates.split_clock(column[0]) if len(column) >= _MIN_CELLS else None
     if first is None or not first.before or _dates.split_clock(first.before):
         return None
     days, clocks = _days_and_clocks(column, first)
+    texts = clocks.unique().to_list()
+    if "" in texts and any(map(_dates.split_clock, days.unique())):  # such as 3 pm, not found
+        return None
     microseconds = {}
     has_times = False
-    for text in clocks.unique():
+    for text in texts:
         # After a digit, as in its cell, a clock must be set apart to be found whole.
         clock = (
             _dates.split_clock("0" + text) if text else _dates.Clocked("0", dt.timedelta(), None)
@@ -151,5 +159,6 @@ def times_of(column: pl.Series) -> Times | None:
             return None
         has_times |= bool(clock.time)
         microseconds[text] = (clock.time - (clock.offset or dt.timedelta())) // _MICROSECOND
-    times = clocks.replace_strict(microseconds, return_dtype=pl.Int64) if has_times else None
+    values = pl.Series(list(microseconds.values()))
+    times = translated(clocks, list(microseconds), values) if has_times else None
     return Times(days, times, zone=None if first.offset is None else "UTC")

@@ -5,10 +5,13 @@ through `_delimited` and `_rows`, as a small file does, so those alone hold the 
 """
 
 import io
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from .._checks import Ints
 from ._delimited import INVISIBLE, Delimited, split_lines, split_rows
@@ -16,19 +19,32 @@ from ._grid import COMMENT_MARKS, Row, Shape, find_shape
 from ._rows import MAX_FOOTERS, SAMPLE_ROWS, Table, gather, tabulate, take_sample
 
 _MIN_CHARACTERS = 100_000  # below which there is little time to gain
-_MAX_CHARACTERS = 2**30  # a string in polars has less than 4 GiB
+_NO_SEPARATOR = "\0"
+_LONE_RETURN = re.compile(r"\r(?!\n)")
 _MAX_COLUMNS = 500  # the pattern of a line grows with them
 _CONTEXT_LINES = 3  # after an odd line, to show whether a second table begins
 
+Flags = NDArray[np.bool_]
 
-def _lines_of(text: str) -> pl.Series:
-    lines = pl.Series([text.removesuffix("\n")]).str.split("\n").explode()
-    if "\r" not in text:
-        return lines
-    lines = lines.str.strip_suffix("\r")
-    if lines.str.contains("\r", literal=True).any():
-        return _lines_of(text.replace("\r\n", "\n").replace("\r", "\n"))
-    return lines
+
+def _lines_of(text: str, skipped: int) -> pl.Series:
+    """The lines after the first `skipped`, read as a table of one column. A blank one is null."""
+    lines = pl.read_csv(
+        text.encode(),
+        has_header=False,
+        separator=_NO_SEPARATOR,
+        quote_char=None,
+        skip_lines=skipped,
+        schema={"line": pl.String},
+    )
+    return lines.to_series()
+
+
+def _with_line_feeds(text: str) -> str:
+    """The text without the lone carriage returns that polars does not take for line ends."""
+    if "\r" in text and _LONE_RETURN.search(text):
+        return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text
 
 
 def _none_of(characters: str) -> str:
@@ -63,13 +79,16 @@ def _single_spaced(lines: pl.Series) -> pl.Series:
     return spaced.set(lines.str.contains('"', literal=True), "")
 
 
-def _odd_places(lines: pl.Series, shape: Shape, separator: str, is_padded: bool) -> Ints:
-    """The lines that must be judged: those that are not plain, their context, and any footers."""
+def _are_plain(lines: pl.Series, shape: Shape, separator: str, is_padded: bool) -> Flags:
     is_plain = lines.str.contains(_line_pattern(shape, separator, is_padded))
     lead_name = "".join(shape.header[shape.lead_place : shape.lead_place + 1])
     if any(map(str.isdigit, lead_name)):  # the pattern would let a repeated header through
         is_plain &= ~lines.str.contains(lead_name, literal=True)
-    plain = is_plain.to_numpy()
+    return is_plain.fill_null(False).to_numpy()
+
+
+def _odd_places(plain: Flags) -> Ints:
+    """The lines that must be judged: those that are not plain, their context, and any footers."""
     odd = ~plain
     for distance in range(1, _CONTEXT_LINES + 1):
         odd[distance:] |= ~plain[:-distance]
@@ -97,7 +116,7 @@ class _Body:
     def _take_from(self, start: int, known: dict[int, str]) -> Iterator[str]:
         for place in range(start, len(self.is_left)):
             self.is_left[place] = False
-            yield (known[place] if place in known else self.lines[place]) + "\n"
+            yield ((known[place] if place in known else self.lines[place]) or "") + "\n"
 
 
 def _split(lines: pl.Series, names: list[str], separator: str, is_padded: bool) -> pl.DataFrame:
@@ -115,7 +134,8 @@ def _tabulate_body(body: _Body, shape: Shape, missing: tuple[str, ...]) -> Table
     lines = _single_spaced(body.lines) if separator == " " else body.lines
     paddings = [f"{separator} ", f" {separator}"]
     is_padded = separator != " " and lines.head(SAMPLE_ROWS).str.contains_any(paddings).any()
-    places = _odd_places(lines, shape, separator, is_padded)
+    plain = _are_plain(lines, shape, separator, is_padded)
+    places = _odd_places(plain)
     table = gather(body.rows_at(places), shape, missing)
     if table.next_table_line:  # only now is it known where the first table's footers would be
         end = table.next_table_line - body.first_line
@@ -123,27 +143,32 @@ def _tabulate_body(body: _Body, shape: Shape, missing: tuple[str, ...]) -> Table
         body.is_left[:] = True
         table = gather(body.rows_at(np.union1d(places, last_places)), shape, missing)
         body.is_left[end:] = False
+
+    # Polars splits the plain lines that were judged and kept too, so that most files need no merge.
+    kept = table.line_numbers().to_numpy() - body.first_line
+    body.is_left[kept] = plain[kept]
     if not body.is_left.any():
         return table
-
-    plain = _split(lines.filter(pl.Series(body.is_left)), shape.names, separator, is_padded)
-    plain_lines = np.flatnonzero(body.is_left) + body.first_line
-    numbers = np.concatenate([plain_lines, table.line_numbers().to_numpy()])
-    order = np.argsort(numbers, kind="stable")
-    table.frame = pl.concat([plain, table.frame], rechunk=True)[order]
-    table.lines = pl.Series(numbers[order])
-    return table
+    frame = _split(lines.filter(pl.Series(body.is_left)), shape.names, separator, is_padded)
+    places = np.flatnonzero(body.is_left)
+    is_odd = ~plain[kept]
+    if is_odd.any():
+        places = np.concatenate([places, kept[is_odd]])
+        order = np.argsort(places, kind="stable")
+        frame = pl.concat([frame, table.frame.filter(pl.Series(is_odd))])[order]
+        places = places[order]
+    return replace(table, frame=frame, lines=pl.Series(places + body.first_line))
 
 
 def tabulate_text(delimited: Delimited, missing: tuple[str, ...]) -> Table:
     """What `tabulate` makes of the text's rows, in less time."""
     text, separator, first_line = delimited
-    if not (_MIN_CHARACTERS <= len(text) <= _MAX_CHARACTERS and separator.isascii()):
+    if len(text) < _MIN_CHARACTERS or _NO_SEPARATOR in text or not separator.isascii():
         return tabulate(split_rows(delimited), missing)
     sample = take_sample(split_rows(delimited))
     shape = find_shape(sample, missing)
     if len(shape.names) > _MAX_COLUMNS:
         return tabulate(split_rows(delimited), missing)
     body_line = sample[shape.start].line
-    lines = _lines_of(text)[body_line - first_line :]
+    lines = _lines_of(_with_line_feeds(text), skipped=body_line - first_line)
     return _tabulate_body(_Body(lines, separator, body_line), shape, missing)

@@ -146,7 +146,7 @@ class Cells:
         self.day_order = order
         if order in _date_columns.ORDER_NAMES:
             self.table.notes.append(_date_columns.ORDER_NAMES[order])
-        dates = column.replace_strict(cells, pl.Series(stamps, dtype=_type_of(stamps[0])))
+        dates = _bulk_cells.translated(column, cells, pl.Series(stamps, dtype=_type_of(stamps[0])))
         return times.added_to(dates) if times else dates
 
     @contextmanager

@@ -20,7 +20,7 @@ _MARKED_ENCODINGS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _SNIFFED_BYTES = 4096
-_NOT_IN_CP1252 = rb"[\x81\x8d\x8f\x90\x9d]"
+_NOT_IN_CP1252 = b"\x81\x8d\x8f\x90\x9d"
 
 
 def _unmarked_utf16(head: bytes) -> str | None:
@@ -63,7 +63,7 @@ def _guess_code_page(data: bytes, first_bad: int) -> str:
         )
     if not _is_western(sample):
         return _code_pages.of_other_script(sample) or "latin-1"
-    western = "latin-1" if re.search(_NOT_IN_CP1252, data) else "cp1252"
+    western = "latin-1" if any(byte in data for byte in _NOT_IN_CP1252) else "cp1252"
     return _code_pages.of_latin_script(sample) or western
 
 

@@ -111,20 +111,22 @@ class _FirstTable:
                 held.append(row)
             elif not held:
                 yield row
+            elif row.cells == self.shape.header:
+                yield from [*held, row]
+                held.clear()
             elif not has_values([kind_of(cell, self.missing) for cell in row.cells]):
                 held.append(row)
             elif header := self._new_header(held, row):
                 self.next_table_line = header.line
                 return
             else:
-                yield from held
-                yield row
+                yield from [*held, row]
                 held.clear()
         yield from held
 
     def _new_header(self, held: list[Row], values: Row) -> Row | None:
         headings = [row for row in held if is_heading(row.cells, self.missing)]
-        if not headings or any(row.cells == self.shape.header for row in headings):
+        if not headings:
             return None
         header = headings[-1]
         shares_a_name = not set(self.shape.names).isdisjoint(header.cells)

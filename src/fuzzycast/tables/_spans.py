@@ -72,9 +72,13 @@ def range_starts(column: pl.Series) -> pl.Series | None:
     return None
 
 
+def begins_with_a_period(column: pl.Series) -> bool:
+    return column.head(1).str.contains(f"(?i)^(?:{'|'.join(_GRAINS.values())})$").all()
+
+
 def coarser_periods(column: pl.Series) -> dict[str, pl.Series]:
     """In a column of periods of several lengths, the cells of each length but the shortest."""
-    if not column.head(1).str.contains(f"(?i)^(?:{'|'.join(_GRAINS.values())})$").all():
+    if not begins_with_a_period(column):
         return {}
     rest = column.unique()
     found = {}

@@ -169,6 +169,9 @@ def without_totals(cells: Cells) -> Cells:
         return cells
     if len(names) == 2 and not any(part_of(name) == "year" for name in names):
         return cells
+    first_row = Cells(replace(cells.table, frame=cells.table.frame.head(1)), cells.options)
+    if not _spans.begins_with_a_period(_joined(first_row, names)):  # only to save time
+        return cells
     periods = _joined(cells, names)
     coarser = _spans.coarser_periods(periods)
     if not coarser:
