@@ -229,6 +229,7 @@ REFUSALS = [
     ("---\n- date: 2020-01-01\n  v: 1\n", "YAML"),
     ("-- A dump\nINSERT INTO t VALUES\n(1, 2, 3),\n(4, 5, 6);", "SQL script"),
     (f"// A remark\n{json.dumps(RECORDS, indent=1)}", "JSON is truncated or damaged.*line 1"),
+    (f"HTTP/2 200\n\n{json.dumps(RECORDS, indent=1)}", "JSON below other text.*remove"),
     (database(), "SQLite"),
     (pickle.dumps(RECORDS), "pickle"),
     (written(lambda file: np.save(file, np.ones(3))), "NumPy"),

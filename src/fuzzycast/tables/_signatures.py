@@ -70,6 +70,9 @@ _OTHER_TEXTS = {
     "an RTF document": r"\{\\rtf",
     "an ARFF or sktime .ts file": _COMMENT_LINES + r"@(relation|problemname)\s",
 }
+_LATE_JSON = {
+    "JSON below other text": r'([^\n]*+\n){1,30}?[\s\[]*+\{\s*+"[^"\n]++"\s*+:',
+}
 _BYTE_ORDER_MARKS = b"\xef\xbb\xbf\xfe\xff"
 
 
@@ -105,4 +108,6 @@ def format_of(head: bytes) -> str:
         return name
     if name := _match_text(_OTHER_TEXTS, head):
         refuse(name)
+    if name := _match_text(_LATE_JSON, head):
+        refuse(name, "remove the lines around the JSON")
     return TEXT
