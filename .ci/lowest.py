@@ -1,8 +1,8 @@
-"""Print the project's dependencies and its workbook reader, each pinned to its lower bound."""
+"""Print the project's dependencies, each pinned to its lower bound."""
 
 import tomllib
 from pathlib import Path
 
 project = tomllib.loads(Path("pyproject.toml").read_text())["project"]
-for requirement in project["dependencies"] + project["optional-dependencies"]["excel"]:
+for requirement in project["dependencies"]:
     print(requirement.replace(">=", "==", 1))

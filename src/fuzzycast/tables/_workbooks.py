@@ -88,12 +88,8 @@ def _choose_sheet(book: Any, wanted: str | None) -> str:
 
 def read_workbook(file: BinaryIO, options: Options) -> Table:
     """The sheet that the user names, or else the only visible one with numbers."""
-    try:
-        import python_calamine as calamine
-    except ImportError:
-        raise ValueError(
-            "reading a workbook needs the excel extra: pip install python-calamine"
-        ) from None
+    import python_calamine as calamine  # which few files need
+
     if _signatures.format_of(_source.head_of(file)) == _signatures.ZIP:
         _check_zipped_size(file)
     file.seek(0)
