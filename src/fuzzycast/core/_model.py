@@ -35,7 +35,7 @@ _CLASSES: dict[str, type["Model"]] = {}
 
 
 class Model(Settings, ABC):
-    """What every model offers. Settings are read-only; `clone` changes them.
+    """What every model offers. Settings change only through `clone` and `set_params`.
 
     Parameters
     ----------
@@ -54,6 +54,17 @@ class Model(Settings, ABC):
     def name(self) -> str:
         """The alias, or else the class name."""
         return self.alias or type(self).__name__
+
+    def set_params(self, **params: Any) -> Self:
+        """Change settings in place, as scikit-learn does, and forget any fit.
+
+        They are named as in `get_params`, and checked as by the constructor. If one is refused, the
+        model stays as it was. A tuner is replaced by a changed copy, since models may share it.
+        """
+        if params:
+            # Whatever was derived from the old settings goes with them.
+            object.__setattr__(self, "__dict__", self._with_params(params).__dict__)
+        return self
 
     def fit(
         self,

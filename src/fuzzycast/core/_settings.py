@@ -5,6 +5,8 @@ from typing import Any, ClassVar, Self, dataclass_transform
 
 from .. import _checks, _notices
 
+_INSIDE = "__"  # scikit-learn's separator, as in "tuner__particles"
+
 
 def setting(check: _checks.Check, *, default: Any, kw_only: bool = True) -> Any:
     """Declare a setting. `check(name, value)` returns the value to store, or raises."""
@@ -22,7 +24,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         for name, value in self.settings().items():
-            self.__dict__[name] = self.__dataclass_fields__[name].metadata["check"](name, value)
+            checked = self.__dataclass_fields__[name].metadata["check"](name, value)
+            if not _is_same(checked, value):  # sktime's clone wants the very object that it gave
+                self.__dict__[name] = checked
         self._warn_of_ignored(told={})
 
     def settings(self) -> dict[str, Any]:
@@ -36,6 +40,42 @@ class Settings:
         if changes:
             copy._warn_of_ignored(told={name: getattr(self, name) for name in self._ignored()})
         return copy
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The settings. `deep` adds those of a setting itself, such as "tuner__particles"."""
+        params = self.settings()
+        for name, value in self.settings().items():
+            if deep and isinstance(value, Settings):
+                params |= {name + _INSIDE + key: own for key, own in value.get_params().items()}
+        return params
+
+    def __sklearn_clone__(self) -> Self:
+        return self.clone()
+
+    def _with_params(self, params: dict[str, Any]) -> Self:
+        """`clone`, for changes that are named as in `get_params`."""
+        settings = self.settings()
+        changes = {}
+        nested: dict[str, dict[str, Any]] = {}
+        for key, value in params.items():
+            name, is_nested, inner = key.partition(_INSIDE)
+            if name not in settings:
+                raise ValueError(
+                    f"{type(self).__name__} has no setting {name!r}; it has {', '.join(settings)}"
+                )
+            if is_nested:
+                nested.setdefault(name, {})[inner] = value
+            else:
+                changes[name] = value
+
+        for name, own in nested.items():
+            part = changes.get(name, settings[name])
+            if not isinstance(part, Settings):
+                raise ValueError(
+                    f"{name}={part!r} has no setting {next(iter(own))!r}; set {name} itself"
+                )
+            changes[name] = part._with_params(own)
+        return self.clone(**changes)
 
     def _ignored(self) -> dict[str, str]:
         """The settings that the others leave without effect, whatever their own values.
@@ -58,3 +98,10 @@ class Settings:
             if value != self.__dataclass_fields__[name].default
         ]
         return f"{type(self).__name__}({', '.join(changed)})"
+
+
+def _is_same(checked: Any, given: Any) -> bool:
+    """Whether a check left the value as it was, down to the types inside a tuple."""
+    if type(checked) is tuple and type(given) is tuple:
+        return len(checked) == len(given) and all(map(_is_same, checked, given))
+    return checked is given
