@@ -4,7 +4,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
-from sktime.forecasting.base import BaseForecaster
+from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from .. import _checks
 from .._checks import Floats, Ints
@@ -13,6 +13,7 @@ from ..calendars import Timeline, read_index
 from ..core import Model, check_model, interval_ends
 from ..models import Naive, NeuroFuzzy
 from ._bridge import known_for
+from ._exogenous import merged, on_steps, rows_at
 
 __all__ = ["FuzzycastForecaster"]
 
@@ -34,13 +35,14 @@ class _Query(NamedTuple):
 class FuzzycastForecaster(BaseForecaster):
     """Wraps `model`. The fitted copy is `model_`.
 
-    `X` is passed as `known` covariates to the models that take them.
+    `X` is passed as `known` covariates to the models that take them. Its rows are matched by their
+    index and remembered, so it may reach past `y`. Each value of `y` needs a row.
 
     A DatetimeIndex or a PeriodIndex is the model's calendar, and each stamp of the horizon gets the
     forecast for that very stamp. One that the calendar skips, such as a holiday on which the series
     has no rows, gets NaN and a warning. A step on the way for which `X` has no row takes its
-    neighbour's. Where the index has gaps, and so no frequency, sktime itself needs to be told one,
-    as in ``ForecastingHorizon([1, 2], freq="B")``.
+    neighbour's, with a warning. Where the index has gaps, and so no frequency, sktime itself needs
+    to be told one, as in ``ForecastingHorizon([1, 2], freq="B")``.
 
     Parameters
     ----------
@@ -79,36 +81,55 @@ class FuzzycastForecaster(BaseForecaster):
         super().__init__()
         self.set_tags(**{"capability:exogenous": check_model(model)._reads_known()})
 
+    def set_params(self, **params: Any) -> Self:
+        """As in sktime. The tags then follow the model's new settings."""
+        super().set_params(**params)
+        return self.reset() if params else self
+
     def _fit(self, y: Any, X: Any, fh: Any) -> Self:
-        known = known_for(self.model, X)
-        self.model_ = self._fitted_copy(y, known)
-        self._seen = y
-        self._exogenous = known
+        exogenous = known_for(self.model, X)
+        self.model_ = self._fitted_copy(y, exogenous)
+        self._seen = y.copy()
+        self._exogenous = None if exogenous is None else exogenous.copy()
         return self
 
-    def _fitted_copy(self, y: Any, known: Any) -> Model:
+    def _fitted_copy(self, y: Any, exogenous: Any) -> Model:
+        known = rows_at(exogenous, y.index)
         model = self.model.clone()
         return model.fit(y, known=known, holidays=self.holidays, freq=self.freq, gaps=self.gaps)
 
     def _update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
-        """`y` may overlap the values seen. If it revises any, the model is fitted again."""
+        try:
+            return self._take_in(y, X, update_params)
+        except Exception:
+            self._set_cutoff_from_y(self._seen)  # sktime has already moved it to the end of `y`
+            raise
+
+    def _take_in(self, y: Any, X: Any, update_params: bool) -> Self:
+        """`y` and `X` may overlap the values seen. If they revise any, the model is fitted again."""
         seen = y.combine_first(self._seen).rename(self._seen.name)
         _require_no_new_gap(self._seen.index, seen.index)
-        known = known_for(self.model, X)
-        exogenous = None
-        if known is not None:
-            exogenous = known.combine_first(self._exogenous)[known.columns]
-
-        if update_params or not seen[: len(self._seen)].equals(self._seen):
+        exogenous = merged(self._exogenous, known_for(self.model, X))
+        if update_params or self._is_revised_by(seen, exogenous):
             return self._fit(seen, exogenous, fh=None)
 
         y_new = y[y.index > self._seen.index[-1]]
         if len(y_new):
-            known_new = None if known is None else known.loc[y_new.index]
-            self.model_.update(y_new, known_new=known_new)
+            self.model_.update(y_new, known_new=rows_at(exogenous, y_new.index))
         self._seen = seen
         self._exogenous = exogenous
         return self
+
+    def _is_revised_by(self, seen: Any, exogenous: Any) -> bool:
+        """Only values count: whole numbers that have become floats revise nothing."""
+        index = self._seen.index
+        if seen.index[len(index) - 1] != index[-1]:
+            return True
+        if not np.array_equal(seen.iloc[: len(index)], self._seen):
+            return True
+        if exogenous is None:
+            return False
+        return not np.array_equal(rows_at(exogenous, index), rows_at(self._exogenous, index))
 
     def _predict(self, fh: Any, X: Any) -> Any:
         query = self._query(fh, X)
@@ -136,45 +157,55 @@ class FuzzycastForecaster(BaseForecaster):
 
     def _query(self, fh: Any, X: Any) -> _Query:
         model = self._model_at_cutoff()
-        known = self._known_ahead(X)
+        exogenous = merged(self._exogenous, known_for(self.model, X))
         history = model._fitted_state().history
-        if history.timeline is not None:
-            timeline = history.timeline.reaching(history.size)
-            return _dated_query(model, timeline, fh.to_absolute_index(self.cutoff), known)
-        steps_ahead = np.asarray(fh.to_relative(self.cutoff))
-        h = steps_ahead.max()
-        return _Query(model, h, places=steps_ahead - 1, known=None if known is None else known[:h])
+        if history.timeline is None:
+            return self._undated_query(model, fh, exogenous)
+        timeline = history.timeline.reaching(history.size)
+        known = None if exogenous is None else exogenous[exogenous.index > self.cutoff[0]]
+        return _dated_query(model, timeline, fh.to_absolute_index(self.cutoff), known)
+
+    def _undated_query(self, model: Model, fh: Any, exogenous: Any) -> _Query:
+        """sktime counts whole numbers one by one, even where the index takes longer steps."""
+        stride = _even_step(self._seen.index) or 1
+        steps = np.asarray(fh.to_relative(self.cutoff))
+        if not fh.is_relative and not (steps % stride).any():
+            steps = steps // stride
+        h = _checks.horizon("fh", steps.max())
+        places = steps - 1
+        if exogenous is None:
+            return _Query(model, h, places, known=None)
+        ahead = ForecastingHorizon(stride * np.arange(1, h + 1), freq=fh.freq)
+        stamps = ahead.to_absolute_index(self.cutoff)
+        known = on_steps(exogenous.reindex(stamps), places, horizon=stamps[places])
+        return _Query(model, h, places, known)
 
     def _model_at_cutoff(self) -> Model:
         """The fitted model or, if sktime has moved the cutoff back, one fitted up to there."""
         past = self._seen.index <= self.cutoff[0]
         if past.all():
             return self.model_
-        known = None if self._exogenous is None else self._exogenous[past]
-        return self._fitted_copy(self._seen[past], known)
-
-    def _known_ahead(self, X: Any) -> Any:
-        """The rows of `X` after the cutoff, if the model was fitted with any."""
-        if self._exogenous is None:
-            return None
-        known = known_for(self.model, X)
-        if known is None:
-            return None
-        return known[known.index > self.cutoff[0]]
+        return self._fitted_copy(self._seen[past], self._exogenous)
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Model]]:
         return [{"model": Naive()}, {"model": NeuroFuzzy(lags=1)}]
 
 
+def _even_step(index: Any) -> int | None:
+    """The one distance between the whole numbers of an index, if it has such."""
+    if not pd.api.types.is_integer_dtype(index):
+        return None
+    steps = np.unique(np.diff(index))
+    return int(steps[0]) if len(steps) == 1 else None
+
+
 def _require_no_new_gap(before: Any, after: Any) -> None:
     """Whole numbers give a model no calendar to align by, so even ones must stay even."""
-    if not pd.api.types.is_integer_dtype(after):
-        return
-    steps = set(np.diff(before))
-    if len(steps) == 1 and set(np.diff(after)) != steps:
+    step = _even_step(before)
+    if step is not None and _even_step(after) != step:
         raise ValueError(
-            f"y does not continue the index, which ends on {before[-1]} in steps of {steps.pop()}; "
+            f"y does not continue the index, which ends on {before[-1]} in steps of {step}; "
             "pass the values in between too, or use a dated index"
         )
 
@@ -212,17 +243,14 @@ def _dated_query(model: Model, timeline: Timeline, horizon: Any, known: Any) -> 
             )
         )
     h = max(int(places.max()) + 1, 1)
-    if known is not None and len(known):
-        known = _known_on_steps(known, _places(_ticks(known, timeline), ahead, timeline), h)
-        lacking = horizon[np.isin(places, np.flatnonzero(known.isna().any(axis=1)))]
-        if len(lacking):
-            raise ValueError(
-                f"X has no values at {lacking[0]}; it needs a row for each stamp in fh"
-            )
-        known = known.ffill().bfill()
+    if known is not None:
+        known = on_steps(_by_step(known, ahead, timeline).reindex(range(h)), places, horizon)
     return _Query(model, h, places, known)
 
 
-def _known_on_steps(known: Any, places: Ints, h: int) -> Any:
-    """A row for each of the next `h` steps, with NaN where `known` has none."""
-    return known.set_axis(places)[places != _NO_STEP].reindex(range(h))
+def _by_step(known: Any, ahead: Ints, timeline: Timeline) -> Any:
+    """The rows of `known` that fall on the steps `ahead`, indexed by their places there."""
+    if not len(known):
+        return known.reset_index(drop=True)
+    places = _places(_ticks(known, timeline), ahead, timeline)
+    return known.set_axis(places)[places != _NO_STEP]
