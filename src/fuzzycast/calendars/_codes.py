@@ -67,7 +67,7 @@ _DATES = Code(_days_of_dates, _dates_of_days, year_unit=_FIELD * _FIELD)
 
 def find_code(numbers: Ints, freq: Any) -> Code | None:
     """The code that every number is valid in, if any. A whole number as `freq` means plain steps."""
-    if freq is not None and not isinstance(freq, str):
+    if isinstance(freq, int | np.integer):
         return None
     low = int(numbers.min())
     high = int(numbers.max())

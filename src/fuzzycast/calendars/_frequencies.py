@@ -1,5 +1,6 @@
 """Frequencies, and their spellings in pandas and polars."""
 
+import datetime as dt
 import re
 from typing import Any, Literal, NamedTuple
 
@@ -22,10 +23,20 @@ _SECONDS_IN = {
 _MONTHS_IN = {"mo": 1, "q": 3, "y": MONTHS_A_YEAR, "a": MONTHS_A_YEAR}
 _STEP_LIMIT = 2**62  # leaves room in a 64-bit stamp
 
-# Such as "15min" or "W-MON". The anchor after the dash is not needed: the stamps show it.
-_SPELLING = re.compile(r"(?P<count>[1-9]\d{0,8})?(?P<name>[A-Za-z]+)(-[A-Z]{3})?")
+# Such as "15min", "W-MON" or "SMS-15". The anchor after the dash is left to the stamps.
+_SPELLING = re.compile(r"(?P<count>[1-9]\d{0,8})?(?P<name>[A-Za-z]+)(-[A-Z]{3}|-15)?")
 # pandas' months, quarters and years, such as "MS" or "BQE". In lower case, "ms" is milliseconds.
 _PANDAS_PERIOD = re.compile(r"B?(?P<period>[MQYA])[SE]?")
+# The arguments of pandas' DateOffset, as in DateOffset(months=3).
+_OFFSET_UNITS = {
+    "years": "y",
+    "months": "mo",
+    "weeks": "w",
+    "days": "d",
+    "hours": "h",
+    "minutes": "min",
+    "seconds": "s",
+}
 
 
 class Frequency(NamedTuple):
@@ -48,7 +59,7 @@ def parse_frequency(freq: Any, day: int | None) -> Frequency | None:
         return None
     if day is None:
         return _integer_frequency(freq)
-    frequency = _spelled_frequency(freq, day) if isinstance(freq, str) else None
+    frequency = _spelled_frequency(_as_text(freq), day)
     if frequency is None:
         raise ValueError(
             f"freq={freq!r} is not understood; "
@@ -80,6 +91,23 @@ def _integer_frequency(freq: Any) -> Frequency:
     if not (is_whole and 0 < freq < _STEP_LIMIT):
         raise ValueError(f"freq must be a positive whole number for integer stamps, got {freq!r}")
     return Frequency("tick", int(freq))
+
+
+def _as_text(freq: Any) -> str:
+    """The spelling of a pandas offset or a length of time; empty for what has none."""
+    if isinstance(freq, str):
+        return freq
+    if isinstance(freq, np.timedelta64):
+        unit, count = np.datetime_data(freq.dtype)
+        return f"{count * freq.astype(np.int64)}{unit}"
+    if isinstance(freq, dt.timedelta):
+        if freq.microseconds:
+            return f"{freq // dt.timedelta(microseconds=1)}us"
+        return f"{freq // dt.timedelta(seconds=1)}s"
+    if type(freq).__name__ == "DateOffset" and len(freq.kwds) == 1:
+        [(unit, count)] = freq.kwds.items()
+        return f"{freq.n * count}{_OFFSET_UNITS.get(unit, '')}"
+    return getattr(freq, "freqstr", "")
 
 
 def _spelled_frequency(spelling: str, day: int) -> Frequency | None:

@@ -36,8 +36,17 @@ def read_index(series: Any) -> DatedIndex | None:
     if isinstance(series, DatedValues):
         return series.index
     index: Any = getattr(series, "index", None)
-    if not hasattr(index, "inferred_type") or not len(index) or index.nlevels > 1:
+    if not hasattr(index, "inferred_type") or not len(index):
         return None
+    if index.nlevels == 1:
+        return _read_level(index)
+    # Beside an id, say. With several ids the stamps do not rise, which a model points out.
+    levels = [_read_level(index.get_level_values(level)) for level in range(index.nlevels)]
+    dated = [level for level in levels if level is not None]
+    return dated[0] if len(dated) == 1 else None
+
+
+def _read_level(index: Any) -> DatedIndex | None:
     if str(index.dtype).startswith("period"):
         try:
             stamps = period_stamps(index)

@@ -68,6 +68,8 @@ def stack_new(y: Any, X: Any, known: Any, names: Sequence[str], variables: int) 
 def column_names(table: Any) -> list[str]:
     """The labels of a frame or of a named series; empty for anything else."""
     labels = list(getattr(table, "columns", [getattr(table, "name", None)]))
+    if hasattr(type(table), "column_names"):  # an Arrow table, whose `columns` are arrays
+        labels = table.column_names
     return labels if all(isinstance(label, str) and label for label in labels) else []
 
 

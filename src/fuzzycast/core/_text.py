@@ -10,7 +10,7 @@ import numpy as np
 from ._categories import Categories, Levels, count_values, encode, find_levels, given_columns
 from ._intake import column_names, require_labels
 
-# How the names of types start in pandas and polars, neither of which is imported for this.
+# How the names of types start in pandas, polars and Arrow, none of which is imported for this.
 _CATEGORICAL_TYPES = ("category", "dictionary", "Categorical", "Enum")
 _TEXT_TYPES = ("object", "str", "large_string", "Object", "String", *_CATEGORICAL_TYPES)
 
@@ -77,6 +77,8 @@ def _type_names(table: Any) -> list[str]:
         return []
     if len(table.shape) == 1 and hasattr(table, "name") and hasattr(table, "dtype"):
         return [str(table.dtype)]
+    if hasattr(type(table), "column_names"):  # an Arrow table
+        return [str(dtype) for dtype in table.schema.types]
     return [str(dtype) for dtype in getattr(table, "dtypes", ())]
 
 

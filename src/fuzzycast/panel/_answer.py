@@ -9,6 +9,7 @@ from .. import _checks
 from .._checks import Floats, Ints
 from ._columns import as_frame
 from ._future import Future
+from ._native import with_types_of
 from ._options import CUTOFF_COLUMN, Options
 from ._panel import Panel, Whole
 from ._request import Request
@@ -39,7 +40,10 @@ def answer(
     output = _output_frame(request, request.run())
     if isinstance(nw.from_native(df), nw.LazyFrame):
         output = output.lazy()
-    return output.to_native()
+    sources = {name: name for name in options.layout.key_columns}
+    if options.windows is not None:
+        sources[CUTOFF_COLUMN] = options.layout.time_col
+    return with_types_of(df, output.to_native(), sources)
 
 
 def _output_frame(request: Request, forecasts: dict[str, Floats]) -> Any:

@@ -38,7 +38,8 @@ def forecast(
     Parameters
     ----------
     df : pandas, polars, Arrow or Dask frame
-        One row for each series and time stamp, in any order.
+        One row for each series and time stamp, in any order. A named level of the index may stand
+        for a column.
     models : Model or list of Model
         Each is copied, and fitted on every series.
     h : int
@@ -54,7 +55,7 @@ def forecast(
         Columns known in advance, which may be text too.
     future : frame, optional
         The next `h` values of the `known` columns, for each series.
-    freq : str or int, optional
+    freq : str, int, pandas offset or timedelta, optional
         By default each series' frequency is inferred.
     gaps : "fill", "zero", "skip" or "raise"
         "fill" estimates missing stamps and values, with a warning. "zero" takes an absent row for

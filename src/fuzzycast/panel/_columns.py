@@ -7,13 +7,14 @@ import numpy as np
 
 from .._checks import Floats
 from ..core import Levels, count_values, encode, find_levels
+from ._native import plain_frame
 
 _MOST_LISTED = 20  # column names in one message
 
 
 def as_frame(name: str, df: Any, columns: list[str]) -> Any:
     """An eager narwhals frame that has the columns. Others stay, since pandas would copy."""
-    frame = nw.from_native(df, pass_through=True)
+    frame = nw.from_native(plain_frame(df, columns), pass_through=True)
     if not isinstance(frame, nw.DataFrame | nw.LazyFrame):
         raise ValueError(
             f"{name} must be a pandas, polars, Arrow or Dask frame, got {type(df).__name__}"

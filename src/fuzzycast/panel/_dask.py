@@ -14,6 +14,7 @@ from ..evaluation import Versioned
 from ._answer import answer
 from ._columns import as_frame, is_categorical, may_hold_text, require_columns, subject
 from ._future import Future
+from ._native import plain_dask_frame
 from ._options import CUTOFF_COLUMN, Layout, Options
 from ._panel import Whole, votes_of
 from ._placement import placed
@@ -24,6 +25,7 @@ from ._relay import Inbox, News
 def answer_lazily(df: Any, options: Options, future: Future | None, client: Any) -> Any:
     """The output as a Dask frame."""
     layout = options.layout
+    df = plain_dask_frame(df, layout.input_columns)
     require_columns("df", list(df.columns), layout.input_columns)
     if any(model._reads_panel() for model in options.all_models):
         raise ValueError(

@@ -6,8 +6,7 @@ import narwhals as nw
 import numpy as np
 
 from .. import _checks
-from .._checks import Floats, Ints
-from ..calendars import Code
+from .._checks import Flags, Floats, Ints
 from ._clock import Clock
 from ._columns import as_frame, covariate_rows, subject
 from ._grouping import expand
@@ -24,7 +23,8 @@ class Future:
         frame = as_frame("future", future, [*layout.key_columns, *layout.known])
         clock = Clock(frame[layout.time_col])
         self._known = frame[layout.known].to_native()
-        self._day = clock.day
+        self._unit = clock.time.unit
+        self._has_zone = clock.time.zone is not None
 
         labels = frame[layout.id_col].to_list()
         self._number_of = {label: number for number, label in enumerate(dict.fromkeys(labels))}
@@ -61,12 +61,9 @@ class Future:
     def _values(self, panel: Panel, series: Ints, stamps: Ints) -> Floats:
         """The known covariates at the `stamps`, (known, series, h); NaN where there is no row."""
         layout = panel.layout
-        code = panel.clock.code if self._day is None else None
-        if code is None and self._day != panel.clock.day:
-            raise ValueError(
-                f"column {layout.time_col!r} must have the same type in future as in df"
-            )
-        rows = self._rows(panel.ids[series].to_list(), stamps, code)
+        wanted, is_exact = self._as_own(panel, stamps)
+        rows = self._rows(panel.ids[series].to_list(), wanted)
+        rows[~is_exact] = _NO_ROW
         has_row = rows != _NO_ROW
         values = np.full((panel.outline().known, *rows.shape), np.nan)
         if not has_row.any():
@@ -81,15 +78,33 @@ class Future:
         values[:, has_row] = np.vstack(blocks)
         return values
 
-    def _rows(self, labels: list[Any], stamps: Ints, code: Code | None) -> Ints:
-        """The frame's row for each of the `stamps`, which has a row for each of the `labels`."""
+    def _as_own(self, panel: Panel, stamps: Ints) -> tuple[Ints, Flags]:
+        """The panel's stamps as this frame counts time, and which of them it can hold."""
+        time = panel.clock.time
+        name = panel.layout.time_col
+        all_exact = np.ones(stamps.shape, bool)
+        if self._unit is None and panel.clock.code is not None:
+            return panel.clock.code.from_days(stamps.ravel()).reshape(stamps.shape), all_exact
+        if (self._unit is None) != (time.unit is None):
+            raise ValueError(f"column {name!r} must have the same type in future as in df")
+        if self._has_zone != (time.zone is not None):
+            raise ValueError(
+                f"column {name!r} has a time zone in only one of df and future; give it one in both"
+            )
+        if self._unit == time.unit:
+            return stamps, all_exact
+        given = stamps.astype(f"M8[{time.unit}]")
+        own = given.astype(f"M8[{self._unit}]")
+        return own.view(np.int64), own.astype(given.dtype) == given
+
+    def _rows(self, labels: list[Any], wanted: Ints) -> Ints:
+        """The frame's row for each stamp `wanted`, which has a row for each of the `labels`."""
         absent = len(self._number_of)
         numbers = np.array([self._number_of.get(label, absent) for label in labels])
         owners, places = expand(self._sizes[numbers])
         if not len(owners):
-            return np.full(stamps.shape, _NO_ROW)
+            return np.full(wanted.shape, _NO_ROW)
         own = self._starts[numbers][owners] + places
-        wanted = stamps if code is None else code.from_days(stamps.ravel()).reshape(stamps.shape)
 
         # A series and the rank of a stamp make one rising number, which can be searched for.
         distinct = np.unique(self._stamps[own])
