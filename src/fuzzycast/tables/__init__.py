@@ -6,10 +6,12 @@ A file passes through four stages, which `_reader` runs:
    `_bulk_rows`, `_large` and `_workbooks`.
 2. On the way, the header and the body are told from titles and footers: `_grid` and `_rows`,
    with `_kinds`.
-3. Columns become numbers and dates: `_cells`, with `_numbers`, `_dates` and `_date_columns`.
-4. Columns get their roles in a long frame: `_arrange`, with `_wide`, `_roles`, `_time_columns`,
-   `_timeline`, `_zones` and `_ordering`. Repeated stamps get advice from `_repeats`, or are
-   combined by `_aggregation` into `_periods`. A table of holidays goes to `_holidays` instead.
+3. Columns become numbers and dates: `_cells`, with `_numbers`, `_dates`, `_spans`,
+   `_date_columns` and `_bulk_cells`.
+4. Columns get their roles in a long frame: `_arrange`, with `_wide`, `_steps`, `_roles`,
+   `_time_columns`, `_timeline`, `_zones` and `_ordering`. Repeated stamps get advice from
+   `_repeats`, or are combined by `_aggregation` into `_periods`.
+   A table of holidays goes to `_holidays` instead.
 
 These names are for the other packages. The public one, `read_table`, is exported by `fuzzycast`.
 """
