@@ -64,6 +64,13 @@ def test_ids_that_look_alike_are_one_series(spelling):
     assert frame["unique_id"].to_list() == ["A b"] * 3
 
 
+def test_a_late_row_has_its_say_in_a_large_file(monkeypatch):
+    monkeypatch.setattr(_source, "HEAD_BYTES", 100)
+    head = "unique_id,ds,y\n" + "".join(f"10,{step},1.{step + 100}\n" for step in range(30))
+    assert read(head + "0042,1,1.100\n").row(-1) == ("0042", 1, 1.1)
+    assert read(head + "10,30,987\n")["y"][0] == 1100
+
+
 IDS = ["0042", "+7", "1.10", "NA", " 12", "'007", '="08"', '"a,b"', "a\u00a0b", "# x", "Total", ""]
 VALUES = ["", "NA", "n/a", " 5 ", '"6"', "1e3", "-0.5", "oops", '"1,234.5"', "1,5", '"7\n"', "nan"]
 LINES = ["", '# a "note', "HEADER", "Total,,9", "Source: us", ",,", "\nsku,day,z", '5" nail,1,2']

@@ -120,6 +120,10 @@ def _trial_lines(text: str) -> list[str]:
     return early[-_TRIED_LINES:]  # the later ones are past any preamble
 
 
+def _is_value(cell: str) -> bool:
+    return has_values([kind_of(cell)])
+
+
 def _score(separator: str, lines: list[str]) -> int:
     """How many of the lines the separator splits into cells of which some are numbers or dates."""
     rows = []
@@ -130,7 +134,7 @@ def _score(separator: str, lines: list[str]) -> int:
         if usual_width(rows) <= 1:
             return 0
         rows = [cells for cells in rows if len(cells) > 1]
-    return sum(has_values([kind_of(cell) for cell in cells[:_TRIED_CELLS]]) for cells in rows)
+    return sum(any(map(_is_value, cells[:_TRIED_CELLS])) for cells in rows)
 
 
 def _counts_up(cells: list[str]) -> bool:

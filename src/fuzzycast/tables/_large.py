@@ -15,7 +15,7 @@ from ._encoding import BYTE_ORDER_MARK, UNDECODABLE
 from ._grid import Row, Shape, find_shape, is_comment
 from ._kinds import NUMBER
 from ._labels import distinct
-from ._numbers import decimal_mark, written
+from ._numbers import proven_mark, written
 from ._options import ONE_COLUMN, Options
 from ._roles import may_name_series
 from ._rows import SAMPLE_ROWS, Table, is_footer
@@ -47,6 +47,7 @@ class _Plan(NamedTuple):
     date_formats: dict[str, str]  # of the columns of dates, by name
     null_values: dict[str, str] | None
     shape: Shape
+    unproven: list[str]  # columns such as 1.250, in which the point may yet group thousands
 
 
 def _plain_head(file: BinaryIO) -> str | None:
@@ -64,8 +65,7 @@ def _plain_head(file: BinaryIO) -> str | None:
 def _column_type(cells: list[str], kind: str | None) -> Any:
     if kind != NUMBER or any(_CODE_OR_WORD.match(cell) for cell in cells):
         return pl.String
-    numbers = {cell: number for cell in cells if (number := written(cell))}
-    if any("," in cell for cell in cells) or decimal_mark(numbers) == ",":
+    if any("," in cell for cell in cells):
         return pl.String
     if all(cell.lstrip("-").isdigit() for cell in cells):
         return pl.Int64
@@ -91,6 +91,15 @@ def _column_types(body: list[Row], shape: Shape) -> tuple[dict[str, Any], dict[s
         if date_format := _iso_format(cells):
             date_formats[name] = date_format
     return schema, date_formats
+
+
+def _unproven_columns(body: list[Row], shape: Shape, schema: dict[str, Any]) -> list[str]:
+    names = []
+    for place, name in enumerate(shape.names):
+        cells = (row.cells[place] for row in body if place < len(row.cells))
+        if schema[name] == pl.Float64 and not proven_mark(filter(None, map(written, cells))):
+            names.append(name)
+    return names
 
 
 def _make_plan(head: str, options: Options) -> _Plan | None:
@@ -121,6 +130,7 @@ def _make_plan(head: str, options: Options) -> _Plan | None:
         date_formats=date_formats,
         null_values=dict.fromkeys(numeric, "NA") if "NA" in head else None,
         shape=shape,
+        unproven=_unproven_columns(body, shape, schema),
     )
 
 
@@ -154,6 +164,13 @@ def _may_have_stray_rows(frame: pl.DataFrame, plan: _Plan) -> bool:
     return is_footer(last_row, plan.shape, missing=())
 
 
+def _may_group_thousands(column: pl.Series) -> bool:
+    """Whether numbers such as 987 stand among those such as 1.250."""
+    sizes = column.abs()
+    hundreds = sizes.filter(sizes.is_between(100, 999))
+    return (hundreds == hundreds.floor()).any() and (sizes < 10).any()
+
+
 def _has_untidy_text(frame: pl.DataFrame) -> bool:
     """Whether the general route would clean a cell, or might take its row for a comment."""
     for column in frame.select(pl.col(pl.String)):
@@ -179,5 +196,7 @@ def read_if_plain(file: BinaryIO, options: Options) -> Table | None:
     except pl.exceptions.PolarsError:
         return None
     if _may_have_stray_rows(frame, plan) or _has_untidy_text(frame):
+        return None
+    if any(_may_group_thousands(frame[name]) for name in plan.unproven):
         return None
     return Table(frame, first_line=plan.first_line, notes=[separator_name(plan.separator)])
