@@ -126,6 +126,8 @@ def _is_value(cell: str) -> bool:
 
 def _score(separator: str, lines: list[str]) -> int:
     """How many of the lines the separator splits into cells of which some are numbers or dates."""
+    if separator != ONE_COLUMN and not any(separator in line or "\t" in line for line in lines):
+        return 0
     rows = []
     for line in lines:
         row = next(split_rows(Delimited(line[:_TRIED_CHARACTERS], separator)))
