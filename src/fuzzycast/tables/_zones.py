@@ -71,7 +71,7 @@ def in_zone(frame: pl.DataFrame, zone: str, table: Table) -> pl.DataFrame:
         return frame.with_columns(stamps.dt.convert_time_zone(zone))
 
     passes = pl.repeat("earliest", frame.height, eager=True)
-    passes = passes.scatter(_second_passes(frame, zone), "latest")
+    passes = passes.scatter(sorted(_second_passes(frame, zone)), "latest")
     zoned = stamps.dt.replace_time_zone(zone, ambiguous=passes, non_existent="null")
     if zoned.null_count():
         skipped = zoned.is_null()
