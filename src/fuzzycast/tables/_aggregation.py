@@ -58,6 +58,11 @@ def _partial_ends(periods: Periods, has_value: pl.Series) -> list[tuple[str, str
     spans = rows.group_by("number").agg(first=pl.min("tick"), last=pl.max("tick")).sort("number")
     numbers = spans["number"].to_numpy()
     first, last = periods.stamps(numbers[[0, -1]])
+    if len(numbers) == 1:  # as with a saved model's new rows; only their spacing can tell
+        ticks = np.unique(rows["tick"].to_numpy())
+        margin = periods.starts(numbers + 1)[0] - ticks[-1]
+        stops_short = len(ticks) > 1 and margin > _SLACK * np.diff(ticks).max()
+        return [("last", str(last))] if stops_short else []
     found = []
     if _stops_short(spans["first"].to_numpy() - periods.starts(numbers)):
         found.append(("first", str(first)))

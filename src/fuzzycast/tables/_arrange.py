@@ -14,7 +14,7 @@ from ._names import key
 from ._ordering import in_order
 from ._repeats import advice
 from ._roles import Roles, find_roles
-from ._timeline import without_totals
+from ._timeline import without_flags, without_totals
 from ._wide import lengthened
 from ._zones import in_zone
 
@@ -127,6 +127,9 @@ def _series(cells: Cells, roles: Roles) -> tuple[pl.DataFrame, int]:
         return in_order(frame, cells.table, bool(roles.ids), ways_out)
     if not roles.times and options.freq is None:
         raise ValueError(f"it has no time stamps to aggregate by; name them with {option('time')}")
+    is_utc = getattr(frame["ds"].dtype, "time_zone", None) == "UTC"
+    if is_utc and options.freq is not None and options.timezone is None:
+        cells.table.notes.append("periods follow UTC, unless --timezone gives the local clock")
     frame = aggregated(frame, options.aggregate, options.freq, cells.table.notes)
     return frame, frame["unique_id"].n_unique()
 
@@ -138,7 +141,7 @@ def arrange(cells: Cells) -> Reading:
     if long_cells is not None:
         cells = long_cells
 
-    cells = without_totals(cells)
+    cells = without_totals(without_flags(cells))
     roles = find_roles(cells)
     frame, series_count = _series(cells, roles)
     if was_wide and series_count == 1:  # leave out the months of a year not yet over

@@ -139,7 +139,7 @@ def translated(column: pl.Series, cells: list[str], values: pl.Series) -> pl.Ser
     return values.gather(column.cast(pl.Enum(cells)).to_physical()).alias(column.name)
 
 
-def times_of(column: pl.Series) -> Times | None:
+def times_of(column: pl.Series, *, keep_midnights: bool = False) -> Times | None:
     """A long column's days and times of day, or None unless all its clocks are sound and alike."""
     first = _dates.split_clock(column[0]) if len(column) >= _MIN_CELLS else None
     if first is None or not first.before or _dates.split_clock(first.before):
@@ -149,7 +149,7 @@ def times_of(column: pl.Series) -> Times | None:
     if "" in texts and any(map(_dates.split_clock, days.unique())):  # such as 3 pm, not found
         return None
     microseconds = {}
-    has_times = False
+    has_times = keep_midnights
     for text in texts:
         # After a digit, as in its cell, a clock must be set apart to be found whole.
         clock = (

@@ -113,6 +113,7 @@ class Cells:
                 raise ValueError(f"{self.table.first_place(infinite)}, column {name!r} is infinite")
             column = column.fill_nan(None)
         if codes := self._missing_codes():
+            self._note_unsplit_codes(name)
             column = column.set(column.is_in(codes), None)
         return column
 
@@ -135,13 +136,14 @@ class Cells:
         if starts is not None and not _date_columns.fits(column[0], pattern):
             self.table.notes.append("ranges, by their start")
             column = starts
-        times = None if pattern else _bulk_cells.times_of(column)
+        is_zoned = self.options.timezone is not None  # and so a midnight is a time like any other
+        times = None if pattern else _bulk_cells.times_of(column, keep_midnights=is_zoned)
         if times:
             column = times.days
         cells = column.unique(maintain_order=True).to_list()
         with self.blaming(name, column):
             stamps, order = _date_columns.parse(
-                cells, self.options.dayfirst, self.options.date_format
+                cells, self.options.dayfirst, pattern, keep_midnights=is_zoned
             )
         self.day_order = order
         if order in _date_columns.ORDER_NAMES:
@@ -238,6 +240,14 @@ class Cells:
             self.table.notes.append("decimal commas")
         self._marks_read.add(mark)
         return styled.converted(values, mark or ".")
+
+    def _note_unsplit_codes(self, name: str) -> None:
+        """Say so if a word such as -999,9999 was perhaps meant as a list."""
+        words = [word for word in self.options.missing if "," in word and _numbers.written(word)]
+        if words and not self.text(name).str.contains(",").any():
+            hint = f"missing {words[0]!r} is one number; to list several, put a comma at the end"
+            if hint not in self.table.notes:
+                self.table.notes.append(hint)
 
     def _missing_codes(self) -> list[float]:
         """The user's words for a missing value that are numbers, so that -200 covers -200.0 too."""

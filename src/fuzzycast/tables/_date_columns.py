@@ -7,7 +7,16 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..calendars import MONTHS_A_YEAR
-from ._dates import ANY_ORDER, DAY_FIRST, MONTH_FIRST, MONTH_YEAR, YEAR_FIRST, Stamp, stamps
+from ._dates import (
+    ANY_ORDER,
+    DAY_FIRST,
+    MONTH_FIRST,
+    MONTH_YEAR,
+    YEAR_FIRST,
+    Stamp,
+    split_clock,
+    stamps,
+)
 from ._messages import AmbiguousError, BadCellError, option
 
 ORDER_NAMES = {DAY_FIRST: "day first", MONTH_FIRST: "month first", YEAR_FIRST: "year first"}
@@ -133,11 +142,17 @@ def _with_times(cells: Sequence[str], read: list[Stamp], days: list[dt.date]) ->
     return moments
 
 
-def parse(cells: Sequence[str], dayfirst: bool | None, pattern: str | None) -> DateColumn:
+def parse(
+    cells: Sequence[str],
+    dayfirst: bool | None,
+    pattern: str | None,
+    *,
+    keep_midnights: bool = False,
+) -> DateColumn:
     """Read every cell in one order, or by the user's `strptime` pattern if there is one."""
     read = [_by_format(cell, pattern) for cell in cells] if pattern else stamps(cells)
     order = _choose_order(cells, read, dayfirst)
     days = _days_under(order, read)
-    if any(stamp.time for stamp in read):
+    if any(stamp.time for stamp in read) or (keep_midnights and split_clock(cells[0])):
         return DateColumn(_with_times(cells, read, days), order)
     return DateColumn(days, order)

@@ -27,6 +27,7 @@ def kind_of(cell: str, missing: Iterable[str] = ()) -> str:
     number = _numbers.written(cell)
     if number and not _dates.month_number(number.unit):  # "2024 May" is no number with a unit
         return NUMBER
+    cell = _spans.unflagged(cell)
     if _dates.split_clock(cell) or _dates.are_dates([cell]):
         return DATE
     if _spans.fiscal_year(cell) or _spans.range_mark(cell):
@@ -57,6 +58,7 @@ def _are_successive(years: list[int]) -> bool:
 
 def period_labels(cells: list[str]) -> list[int]:
     """The places of cells that name successive periods: years, or dates."""
+    cells = list(map(_spans.unflagged, cells))
     years = {}
     for place, cell in enumerate(cells):
         if found := _YEAR_LABEL.fullmatch(cell):

@@ -14,6 +14,7 @@ from ..calendars import (
     Frequency,
     LocalTime,
     Repeating,
+    find_code,
     first_day_of,
     month_of,
     parse_frequency,
@@ -51,6 +52,8 @@ class Periods:
     """
 
     def __init__(self, stamps: pl.Series, freq: str | int) -> None:
+        if stamps.dtype.is_integer() and not str(freq).isdecimal():
+            stamps = _decoded(stamps, freq)
         self._dtype = stamps.dtype
         self._time = LocalTime("us")  # the clock that the grid keeps to
         self._are_days = False
@@ -89,6 +92,12 @@ class Periods:
         # Short periods run straight through a change of the clocks, so a repeated hour stays apart.
         offset = local.wall(self.ticks[:1]) - self.ticks[:1]
         self._grid = Repeating(-int(offset[0]), frequency.step)
+
+
+def _decoded(stamps: pl.Series, freq: str | int) -> pl.Series:
+    """The days that numbers such as the week 202452 stand for. Plain steps stay as they are."""
+    code = find_code(stamps.to_numpy(), freq)
+    return stamps if code is None else pl.Series(code.to_days(stamps.to_numpy())).cast(pl.Date)
 
 
 def _step_of(freq: str | int) -> int:

@@ -11,6 +11,7 @@ from ._names import key, part_of
 from ._options import Options
 from ._ordering import falls
 from ._repeats import separate
+from ._steps import layout_caveat
 from ._time_columns import time_columns
 from ._timeline import timeline
 from ._zones import is_repeated
@@ -50,7 +51,7 @@ def may_name_series(name: str, names: list[str], options: Options) -> bool:
     return key(name) in (*_ID_NAMES, *asked_for) or number in asked_for
 
 
-def _guess_target(cells: Cells, taken: list[str]) -> str:
+def _guess_target(cells: Cells, taken: list[str], *, is_dated: bool) -> str:
     numeric = cells.of_kind(NUMBER, cells.others(taken))
     if not numeric:
         raise ValueError(
@@ -69,6 +70,7 @@ def _guess_target(cells: Cells, taken: list[str]) -> str:
         return named[0]
     raise AmbiguousError(
         f"which column is the target? Choose among {listing(numeric)} with {option('target')}"
+        + layout_caveat(cells, is_dated=is_dated)
     )
 
 
@@ -98,12 +100,6 @@ def _guess_ids(cells: Cells, taken: list[str], stamps: pl.Series | None) -> list
     return fitting[:1]  # any of them will do, as with a code beside a name
 
 
-def _given_ids(cells: Cells) -> list[str]:
-    given = cells.options.id or []
-    names = [given] if isinstance(given, str) else given
-    return [cells.find(name, "id") for name in names]
-
-
 def _given_target(cells: Cells) -> str | None:
     if cells.options.target is None:
         return None
@@ -115,7 +111,7 @@ def _given_target(cells: Cells) -> str | None:
 
 def find_roles(cells: Cells) -> Roles:
     """Take the columns that the user names, and guess the rest: time, then ids, then the target."""
-    ids = _given_ids(cells)
+    ids = cells.given("id")
     target = _given_target(cells)
     reserved = [] if target is None else [target]
     times = time_columns(cells, taken=ids + reserved)
@@ -123,7 +119,7 @@ def find_roles(cells: Cells) -> Roles:
     if not ids and cells.options.id is not False:
         ids = _guess_ids(cells, taken=times + reserved, stamps=stamps)
     if target is None and cells.options.aggregate != "count":
-        target = _guess_target(cells, taken=times + ids)
+        target = _guess_target(cells, taken=times + ids, is_dated=bool(times))
     if target in times + ids:
         raise ValueError(f"column {target!r} cannot be the target as well")
     return Roles(target, ids, times, stamps)

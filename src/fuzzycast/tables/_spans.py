@@ -12,6 +12,12 @@ _RANGE_MARK = re.compile(r" (?:-|to|bis) | ?\N{EN DASH} ?|/(?=\d{4}-)")
 _TIGHT_CLOCKS = r"(\d\d):(\d\d)-(\d\d):(\d\d)$"  # a range, or else a time and its UTC offset
 _MINUTES_A_DAY = 24 * 60
 
+# Provisional, revised, estimated and the like. Other words, as in "2012 (Jan)", are part of a period.
+_FLAG_WORD = (
+    r"[aefpr]|[bqr]e|prov(?:isional)?|prel(?:iminary)?|est(?:imated?)?|rev(?:ised)?|note \d+"
+)
+_FLAGGED = rf"(?i)^([^:]*\d)\s*(?:\*+|[efpr]|[(\[](?:{_FLAG_WORD})\.?[)\]])\s*$"
+
 # Coarsest first. Labour statistics give a year's mean as its period M13, Q05, S03 or A01.
 _GRAINS = {
     "yearly": r"\d{4}(?: (?:M13|Q05|S03|A01|Annual))?",
@@ -19,6 +25,20 @@ _GRAINS = {
     "quarterly": r"\d{4}\W?Q0?[1-4]|Q[1-4]\W?\d{4}",
     "monthly": r"\d{4}(?:\W?M|\W)(?:0?[1-9]|1[0-2])|\d{4}\W\pL{3,}|\pL{3,}\W\d{4}",
 }
+
+
+def unflagged(cell: str) -> str:
+    """A period without its flag, such as 2012-13 for 2012-13 (P)."""
+    return re.sub(_FLAGGED, r"\1", cell)
+
+
+def unflagged_column(column: pl.Series) -> pl.Series | None:
+    """The periods without their flags, or None if none has one. Times of day never do."""
+    if column.dtype != pl.String or ":" in (column[0] or ""):
+        return None
+    if not column.unique().str.contains(_FLAGGED).any():
+        return None
+    return column.str.replace(_FLAGGED, "${1}")
 
 
 def fiscal_year(cell: str) -> int | None:

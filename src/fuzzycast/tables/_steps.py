@@ -108,6 +108,18 @@ def _run_along_rows(cells: Cells, run: _Run) -> bool:
     return is_labelled
 
 
+def layout_caveat(cells: Cells, *, is_dated: bool) -> str:
+    """What to add to the question for the target, if time might run along the rows instead."""
+    run = _longest_run(cells)
+    if run is None:
+        return ""
+    first, *_, last = run.numbers
+    way = f"give a column that names each row, which you may have to add, as {option('id')}"
+    if is_dated:
+        way = "name a day's hours h1 to h24, or reshape the table to a row for each time"
+    return f". That reads down one column; if {first!r} to {last!r} are steps of time, {way}"
+
+
 def with_step_header(cells: Cells) -> Cells:
     """The table under its first row, if that is a name and then 1, 2, 3 and so on.
 

@@ -109,7 +109,8 @@ def _from_numbers(cells: Cells, name: str) -> pl.Series:
             if span.is_strictly_within(_UNIX_SECONDS, scale=ticks):
                 cells.table.notes.append(f"Unix {unit}")
                 microseconds = values * (_MICROSECONDS_A_SECOND // ticks)
-                return microseconds.cast(pl.Int64).cast(pl.Datetime("us"))
+                zone = "UTC" if cells.options.timezone else None  # they are no local times
+                return microseconds.cast(pl.Int64).cast(pl.Datetime("us", zone))
     if _are_spreadsheet_days(name, values, span):
         cells.table.notes.append("spreadsheet day numbers")
         return _from_spreadsheet_days(values, is_whole)
@@ -159,6 +160,17 @@ def _joined(cells: Cells, names: list[str]) -> pl.Series:
         joint = ":" if part in ("minute", "second") else " "
         pieces.append(joint + text)
     return pl.select(pl.concat_str(pieces)).to_series()
+
+
+def without_flags(cells: Cells) -> Cells:
+    """The table without the marks on provisional or revised periods, as in 2012-13 (P)."""
+    names = time_columns(cells, taken=cells.given("id") + cells.given("target"))
+    bare = [_spans.unflagged_column(cells.column(name)) for name in names]
+    changed = [column for column in bare if column is not None]
+    if not changed or cells.options.date_format:
+        return cells
+    cells.table.notes.append("flags on periods dropped")
+    return Cells(replace(cells.table, frame=cells.table.frame.with_columns(changed)), cells.options)
 
 
 def without_totals(cells: Cells) -> Cells:

@@ -1,6 +1,7 @@
-"""Tables with years, dates, months or steps as columns, turned to one row a value."""
+"""Tables with years, dates, months, hours or steps as columns, turned to one row a value."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,13 +10,17 @@ import polars as pl
 
 from ._cells import Cells
 from ._dates import month_number
+from ._hours import hour_columns
 from ._kinds import EMPTY, NUMBER, TEXT, bare_period, period_labels
 from ._messages import AmbiguousError, left_out, listing
 from ._names import key, matching, part_of
 from ._steps import step_columns, with_step_header
+from ._time_columns import time_columns
+from ._timeline import timeline
 
 _MONTH_NUMBERS = [str(month) for month in range(1, 13)]
 _QUARTERS_A_YEAR = 4
+_HOURS_LAYOUT = "a row a day, with its times as columns"
 _STEPS_LAYOUT = "a series a row, with steps as columns"
 
 
@@ -24,7 +29,8 @@ class _Wide(NamedTuple):
 
     periods: dict[str, str] | dict[str, int]  # the columns of values: each one's date, or step
     labels: list[str]  # the columns that together name each row's series
-    year: str | None = None  # the column of years, if the periods are months or quarters
+    times: tuple[str, ...] = ()  # the columns that date each row, if the periods divide that
+    starts: pl.Series | None = None  # what they say: each row's year or day, as text
     layout: str = "periods as columns"
 
 
@@ -55,17 +61,32 @@ def _years_by_months(cells: Cells, months: dict[str, str]) -> _Wide | None:
     labels = cells.given("id")
     if not labels and not cells.names_each_row([year]):  # so there are several series
         labels = cells.of_kind(TEXT, cells.names)[:1]
-    return _Wide(months, labels, year, layout="months as columns")
+    return _Wide(months, labels, (year,), cells.text(year), layout="months as columns")
 
 
-def _label_columns(cells: Cells, others: list[str]) -> list[str]:
+def _days_by_hours(cells: Cells, hours: dict[str, str]) -> _Wide | None:
+    """The roles in a table with a row for each day, or None if no columns hold the days."""
+    labels = cells.given("id")
+    times = time_columns(cells, taken=[*hours, *labels])
+    days = timeline(cells, times) if times else None
+    if days is None or not days.dtype.is_temporal():
+        return None
+    if days.dtype == pl.Datetime and (days != days.dt.truncate("1d")).any():
+        return None
+    if not labels and not cells.names_each_row(times):  # so there are several series
+        labels = _label_columns(cells, cells.others([*hours, *times]), beside=times)
+    starts = days.cast(pl.Date).cast(pl.String)
+    return _Wide(hours, labels, tuple(times), starts, layout=_HOURS_LAYOUT)
+
+
+def _label_columns(cells: Cells, others: list[str], beside: Sequence[str] = ()) -> list[str]:
     """What tells the rows apart: a column of text, else all of them, else any, else all."""
     if given := cells.given("id"):
         return given
     texts = cells.of_kind(TEXT, others)
     choices = [*([name] for name in texts), texts, *([name] for name in others), others]
     for labels in choices:
-        if labels and cells.names_each_row(labels):
+        if labels and cells.names_each_row([*labels, *beside]):
             return labels
     if others and cells.options.aggregate:
         return texts or others
@@ -101,7 +122,12 @@ def _find_roles(cells: Cells) -> _Wide | None:
     months = _month_columns(cells.names)
     dated = None
     if not matching(cells.options.target or "", cells.names):  # else that column is the series
-        dated = _years_by_months(cells, months) if months else _series_by_periods(cells)
+        if hours := hour_columns(cells.names):
+            dated = _days_by_hours(cells, hours)
+        elif months:
+            dated = _years_by_months(cells, months)
+        else:
+            dated = _series_by_periods(cells)
     return dated or _series_by_steps(cells)
 
 
@@ -110,7 +136,7 @@ def _series_names(cells: Cells, wide: _Wide) -> pl.Series:
     if wide.labels:
         columns = [cells.text(name) for name in wide.labels]
         return pl.select(pl.concat_str(columns, separator=" / ")).to_series()
-    if wide.year or height == 1:
+    if wide.times or height == 1:
         return pl.repeat("y", height, eager=True)
     return "row" + pl.int_range(1, height + 1, eager=True).cast(pl.String)
 
@@ -132,8 +158,8 @@ def _stacked(cells: Cells, wide: _Wide, series: pl.Series) -> pl.DataFrame:
         is_kept = np.logical_or.accumulate(is_filled[::-1])[::-1].T
     rows, places = np.nonzero(is_kept)
     periods = pl.Series(list(wide.periods.values())).gather(places)
-    if wide.year:
-        periods = cells.text(wide.year).gather(rows) + " " + periods
+    if wide.starts is not None:
+        periods = wide.starts.gather(rows) + " " + periods
     return pl.DataFrame(
         {
             "series": series.gather(rows),
@@ -161,8 +187,13 @@ def lengthened(cells: Cells) -> Cells | None:
             raise ValueError(f"it has no series {target!r}; it has {listing(series.to_list())}")
 
     table.notes.append(wide.layout)
-    unused = [name for name in cells.others(wide.periods) if name not in (*wide.labels, wide.year)]
+    unused = cells.others([*wide.periods, *wide.labels, *wide.times])
     if unused:
         table.notes.append(left_out(unused))
     long_table = replace(table, frame=long.drop("line"), lines=long["line"])
-    return Cells(long_table, cells.options._replace(target="value", time="period", id="series"))
+    options = cells.options._replace(target="value", time="period", id="series")
+    if wide.layout == _HOURS_LAYOUT:  # the days have been read, and are now spelled plainly
+        options = options._replace(dayfirst=cells.dayfirst, date_format=None)
+    if cells.options.id is False and options.aggregate:
+        options = options._replace(id=False)
+    return Cells(long_table, options)
