@@ -122,3 +122,49 @@ def test_a_list_of_codes_that_spells_one_number_is_pointed_out(capsys):
     read(text, missing="-999,9999")
     assert "put a comma at the end" in capsys.readouterr().err
     assert read(text, missing="-999,9999,")["y"].to_list() == [None, 5.5, None, 7.5]
+
+
+FISCAL_MONTHS = ["Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec", "Jan", "Feb", "Mar"]
+
+
+@pytest.mark.parametrize("years", [["2001", "2002"], ["2001-02", "2002-03"]])
+def test_months_from_april_to_march_stay_in_turn(years):
+    rows = [[years[0], *range(12)], [years[1], *range(12, 24)]]
+    frame = read(table(["Year", *FISCAL_MONTHS], rows))
+    assert frame["y"].to_list() == list(range(24))
+    assert frame["ds"][[0, -1]].to_list() == [dt.date(2001, 4, 1), dt.date(2003, 3, 1)]
+
+
+def test_months_in_the_order_of_the_alphabet_keep_their_year():
+    rows = [[year, *range(12)] for year in (2001, 2002)]
+    frame = read(table(["Year", *sorted(FISCAL_MONTHS)], rows))
+    assert frame["ds"][[0, -1]].to_list() == [dt.date(2001, 1, 1), dt.date(2002, 12, 1)]
+
+
+def test_the_quarters_of_fiscal_years_are_not_taken_for_series():
+    rows = [[year, f"Q{n}", 1.5 * n] for year in ("2001-02", "2002-03") for n in range(1, 5)]
+    text = table(["Year", "Quarter", "v"], rows)
+    with pytest.raises(ValueError, match=r"--no-time.*--id"):
+        read(text)
+    assert read(text, time=False)["y"].to_list() == [1.5, 3, 4.5, 6] * 2
+    assert read(text, id="Quarter")["unique_id"].n_unique() == 4
+
+
+def test_years_among_columns_of_quarters_are_totals():
+    labels = [
+        f"{year}{part}" for year in (2020, 2021, 2022) for part in ("Q1", "Q2", "Q3", "Q4", "")
+    ]
+    frame = read(table(["land", *labels], [[land, *[1, 2, 3, 4, 10] * 3] for land in "ab"]))
+    assert frame["y"].to_list() == [1, 2, 3, 4] * 6
+
+
+def test_numbered_inputs_before_an_outcome_are_no_steps():
+    rows = [[1, 5, 3, 7.5], [4, 2, 6, 1.5]]
+    assert read(table(["day1", "day2", "day3", "y"], rows))["y"].to_list() == [7.5, 1.5]
+    with pytest.raises(ValueError, match="which column is the target"):
+        read(table(["day1", "day2", "day3", "sales"], rows))
+
+
+def test_one_of_many_numbered_sensors_can_be_the_target():
+    text = table([f"T{n}" for n in range(1, 14)], [range(13), range(20, 33)])
+    assert read(text, target="T3")["y"].to_list() == [2, 22]

@@ -63,13 +63,14 @@ def period_labels(cells: list[str]) -> list[int]:
     for place, cell in enumerate(cells):
         if found := _YEAR_LABEL.fullmatch(cell):
             years[place] = int(found["year"])
-    if len(years) >= _MIN_PERIODS and _are_successive(list(years.values())):
-        return list(years)
     dates = [
         place
         for place, cell in enumerate(cells)
         if kind_of(cell) == DATE or _MONTH_LABEL.fullmatch(cell)
     ]
+    # Among more quarters or months, the years are their totals.
+    if len(years) >= max(_MIN_PERIODS, len(dates)) and _are_successive(list(years.values())):
+        return list(years)
     return dates if len(dates) >= _MIN_PERIODS else []
 
 

@@ -23,6 +23,7 @@ STAMP_PARTS = {
     "minute": "minute",
     "second": "second",
 }
+TARGET_NAMES = ("y", "target")  # as `key` spells them
 
 
 def key(name: str) -> str:

@@ -7,7 +7,7 @@ import polars as pl
 from ._cells import Cells
 from ._kinds import EMPTY, NUMBER, TEXT
 from ._messages import AmbiguousError, listing, option
-from ._names import key, part_of
+from ._names import TARGET_NAMES, key, part_of
 from ._options import Options
 from ._ordering import falls
 from ._repeats import separate
@@ -17,9 +17,9 @@ from ._timeline import timeline
 from ._zones import is_repeated
 
 # All of these are as `key` spells them.
-_TARGET_NAMES = ("y", "target")
 _ID_NAMES = ("unique id", "id", "series", "series id", "item id")
 _PANDAS_INDEX_NAME = "unnamed: 0"
+_PARTS_OF_A_YEAR = ("quarter", "month", "week")
 
 
 class Roles(NamedTuple):
@@ -65,7 +65,7 @@ def _guess_target(cells: Cells, taken: list[str], *, is_dated: bool) -> str:
         numeric = numeric[1:]
     if len(numeric) == 1:
         return numeric[0]
-    named = [name for name in numeric if key(name) in _TARGET_NAMES]
+    named = [name for name in numeric if key(name) in TARGET_NAMES]
     if len(named) == 1:
         return named[0]
     raise AmbiguousError(
@@ -96,6 +96,12 @@ def _guess_ids(cells: Cells, taken: list[str], stamps: pl.Series | None) -> list
         raise AmbiguousError(
             f"its time stamps repeat; say which of {listing(fitting)} names a series "
             f"with {option('id')}"
+        )
+    if fitting and stamps.dtype.is_integer() and part_of(fitting[0]) in _PARTS_OF_A_YEAR:
+        raise AmbiguousError(
+            f"{fitting[0]!r} seems to divide its years, but the two make no dates; take the rows "
+            f"as consecutive with --no-time (time=False in Python), or, for a series each, give "
+            f"it as {option('id')}"
         )
     return fitting[:1]  # any of them will do, as with a code beside a name
 

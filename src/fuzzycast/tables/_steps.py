@@ -14,7 +14,7 @@ from ._cells import Cells
 from ._dates import month_number
 from ._kinds import DATE, EMPTY, NUMBER, TEXT
 from ._messages import AmbiguousError, listing, option
-from ._names import key, matching, part_of, suggests_time
+from ._names import TARGET_NAMES, key, matching, part_of, suggests_time
 
 _NUMBERED = re.compile(r"(?P<stem>\D*?)[ .-]?(?P<number>\d{1,6})")
 _STEP_WORDS = ("day", "week", "wk", "month", "quarter", "year", "hour", "period", "step", "time")
@@ -84,6 +84,16 @@ def _question(names: list[str], labels: list[str]) -> AmbiguousError:
     )
 
 
+def _look_like_variables(cells: Cells, run: _Run, *, is_picked: bool) -> bool:
+    """Where no text names the rows: whether the columns are inputs, or sensors such as T1 and T2."""
+    others = cells.others(run.numbers)
+    if others:  # numbers that name rows stand before the steps, and an outcome after its inputs
+        follow = cells.names.index(others[0]) > cells.names.index(next(iter(run.numbers)))
+        return follow or any(key(name) in TARGET_NAMES for name in others)
+    names = list(run.numbers)
+    return is_picked and run.stem not in _STEP_WORDS and not _rows_end_unevenly(cells, names)
+
+
 def _run_along_rows(cells: Cells, run: _Run) -> bool:
     """Whether each row is a series. A table that could be read both ways gets a question."""
     names = list(run.numbers)
@@ -97,6 +107,8 @@ def _run_along_rows(cells: Cells, run: _Run) -> bool:
         return may_be_rows and (run.is_named_as_time or _rows_end_unevenly(cells, names))
     target = matching(cells.options.target or "", cells.names)
     if target and (target[0] not in names or cells.options.time is False):
+        return False
+    if not labels and _look_like_variables(cells, run, is_picked=bool(target)):
         return False
     if run.is_named_as_time or (ids and is_labelled) or _rows_end_unevenly(cells, names):
         return is_labelled or not (target and labels)  # repeated labels may mark a long table

@@ -14,6 +14,7 @@ from ._hours import hour_columns
 from ._kinds import EMPTY, NUMBER, TEXT, bare_period, period_labels
 from ._messages import AmbiguousError, left_out, listing
 from ._names import key, matching, part_of
+from ._spans import fiscal_years
 from ._steps import step_columns, with_step_header
 from ._time_columns import time_columns
 from ._timeline import timeline
@@ -31,6 +32,7 @@ class _Wide(NamedTuple):
     labels: list[str]  # the columns that together name each row's series
     times: tuple[str, ...] = ()  # the columns that date each row, if the periods divide that
     starts: pl.Series | None = None  # what they say: each row's year or day, as text
+    next_year: tuple[str, ...] = ()  # the months that fall in the year after the row's
     layout: str = "periods as columns"
 
 
@@ -52,16 +54,33 @@ def _holds_years(cells: Cells, name: str) -> bool:
     return part_of(name) == "year" or cells.text(name).str.contains(r"^[12]\d{3}$").all()
 
 
+def _months_of_next_year(months: dict[str, str]) -> list[str]:
+    """The columns from January on, if the months are in turn but start later, as April to March."""
+    spellings = list(months.values())
+    if "1" not in spellings[1:]:
+        return []
+    january = spellings.index("1")
+    is_in_turn = spellings[january:] + spellings[:january] == _MONTH_NUMBERS
+    return list(months)[january:] if is_in_turn else []
+
+
 def _years_by_months(cells: Cells, months: dict[str, str]) -> _Wide | None:
     """The roles in a table with a row for each year, or None if no column holds the years."""
-    years = [name for name in cells.names if name not in months and _holds_years(cells, name)]
+    later = _months_of_next_year(months)
+    others = [name for name in cells.names if name not in months]
+    years = [name for name in others if _holds_years(cells, name)]
+    if later:
+        years += [name for name in others if fiscal_years(cells.text(name)) is not None]
     if not years:
         return None
     year = years[0]
     labels = cells.given("id")
     if not labels and not cells.names_each_row([year]):  # so there are several series
         labels = cells.of_kind(TEXT, cells.names)[:1]
-    return _Wide(months, labels, (year,), cells.text(year), layout="months as columns")
+    layout = "months as columns"
+    if later:
+        layout += f", with {later[0]!r} to {later[-1]!r} in the year after the first one written"
+    return _Wide(months, labels, (year,), cells.text(year), tuple(later), layout)
 
 
 def _days_by_hours(cells: Cells, hours: dict[str, str]) -> _Wide | None:
@@ -159,7 +178,12 @@ def _stacked(cells: Cells, wide: _Wide, series: pl.Series) -> pl.DataFrame:
     rows, places = np.nonzero(is_kept)
     periods = pl.Series(list(wide.periods.values())).gather(places)
     if wide.starts is not None:
-        periods = wide.starts.gather(rows) + " " + periods
+        starts = wide.starts.gather(rows)
+        if wide.next_year:
+            is_later = np.isin(list(wide.periods), wide.next_year)[places]
+            years = starts.str.extract(r"(\d{4})").cast(pl.Int64) + pl.Series(is_later)
+            starts = years.cast(pl.String).fill_null(starts)
+        periods = starts + " " + periods
     return pl.DataFrame(
         {
             "series": series.gather(rows),
