@@ -168,3 +168,9 @@ def test_numbered_inputs_before_an_outcome_are_no_steps():
 def test_one_of_many_numbered_sensors_can_be_the_target():
     text = table([f"T{n}" for n in range(1, 14)], [range(13), range(20, 33)])
     assert read(text, target="T3")["y"].to_list() == [2, 22]
+
+
+def test_numbered_hours_may_stand_in_any_order():
+    hours = sorted(range(1, 25), key=str)
+    text = table(["date", *(f"h{hour}" for hour in hours)], [["2024-03-13", *hours]])
+    assert read(text)["y"].to_list() == list(range(1, 25))

@@ -17,7 +17,7 @@ def _numbered_hours(names: list[str]) -> dict[str, str]:
     found = {name: _HOUR.fullmatch(key(name)) for name in names}
     numbers = {name: int(hour[1] or hour[2]) for name, hour in found.items() if hour}
     first = min(numbers.values(), default=0)
-    if first > 1 or list(numbers.values()) != list(range(first, first + _HOURS_A_DAY)):
+    if first > 1 or sorted(numbers.values()) != list(range(first, first + _HOURS_A_DAY)):
         return {}
     return {name: f"{number - first:02}:00" for name, number in numbers.items()}
 
