@@ -1,9 +1,11 @@
 """The local wall clock, for whole arrays of stamps and with no frame library."""
 
+import contextlib
 import datetime as dt
+import os
 import re
 from typing import Any, NamedTuple
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 
@@ -23,6 +25,7 @@ _PROBE = DAYS_A_WEEK * SECONDS_A_DAY  # no zone has changed its clocks, and back
 _MARGIN = 104 * _PROBE  # looked at beyond what is asked, so that the next steps are covered too
 _EARLIEST = -170 * 365 * SECONDS_A_DAY  # about 1800, before any clock was changed
 _LATEST = 1000 * 365 * SECONDS_A_DAY
+_SYSTEM_ZONE = "/etc/localtime"  # as a rule, a link into the database of zones
 _FIXED_OFFSET = re.compile(r"(UTC)?(?P<offset>[+-]\d\d:\d\d)")
 
 
@@ -76,11 +79,9 @@ class LocalTime:
         """A name that gives this zone again. One without a name gives its offset at `utc`."""
         if self.zone is None or self.day is None:
             return None
-        # zoneinfo, pytz and dateutil each keep the name in a place of their own.
-        for attribute in ("key", "zone", "_filename"):
-            name = getattr(self.zone, attribute, None)
-            if isinstance(name, str) and not name.endswith("localtime"):
-                return name.rpartition("zoneinfo/")[2]
+        name = _database_name(self.zone)
+        if name is not None:
+            return name
         offset = self._offset(utc // (self.day // SECONDS_A_DAY))
         hours, minutes = divmod(abs(offset) // 60, 60)
         sign = "-" if offset < 0 else "+"
@@ -119,6 +120,25 @@ class LocalTime:
             else:
                 before = middle
         return after
+
+
+def _database_name(zone: dt.tzinfo) -> str | None:
+    """The name under which `ZoneInfo` finds this zone, if there is one."""
+    # zoneinfo, pytz and dateutil each keep the name in a place of their own.
+    name = getattr(zone, "key", None) or getattr(zone, "zone", None)
+    name = name or getattr(zone, "_filename", None)
+    if type(zone).__name__ == "tzlocal":
+        name = os.environ.get("TZ", _SYSTEM_ZONE).removeprefix(":")
+    if not isinstance(name, str):
+        return None
+    if name.endswith("localtime"):
+        name = os.path.realpath(name)
+    parts = name.split("/")
+    for first in range(len(parts)):  # a path ends in the name
+        ending = "/".join(parts[first:])
+        with contextlib.suppress(ValueError, OSError, ZoneInfoNotFoundError):
+            return ZoneInfo(ending).key
+    return None
 
 
 def _named_zone(name: str) -> dt.tzinfo | None:
