@@ -84,3 +84,9 @@ def test_an_offset_tells_the_seasons(rng):
     y = rng.normal(size=30)
     model = StatsForecastModel(fc.SeasonalNaive(), freq=pd.offsets.MonthBegin())
     assert_array_equal(model.forecast(y, 2)["mean"], y[-12:-10])
+
+
+def test_a_numpy_length_as_freq():
+    y = np.arange(30.0)
+    model = StatsForecastModel(fc.SeasonalNaive(), freq=np.timedelta64(1, "D"))
+    assert model.forecast(y, 1)["mean"] == y[-7]

@@ -111,6 +111,17 @@ def test_a_date_in_the_future_is_not_every_hour_of_it():
 def test_a_future_without_the_zone_is_refused():
     with pytest.raises(ValueError, match="time zone in only one"):
         forecast(DF.assign(ds=DF.ds.dt.tz_localize("Asia/Tokyo")), FUTURE)
+    with pytest.raises(ValueError, match="time zone in only one"):
+        forecast(DF, FUTURE.assign(ds=FUTURE.ds.dt.tz_localize("Asia/Tokyo")))
+
+
+def test_stamps_without_a_zone_match_utc():
+    def in_utc(df):
+        return df.assign(ds=df.ds.dt.tz_localize("UTC"))
+
+    expected = forecast(DF, FUTURE)[MODEL.name]
+    assert_array_equal(forecast(in_utc(DF), FUTURE)[MODEL.name], expected)
+    assert_array_equal(forecast(DF, in_utc(FUTURE))[MODEL.name], expected)
 
 
 @pytest.mark.parametrize(
@@ -146,7 +157,11 @@ def test_a_dateutil_zone(zone, tmp_path):
         pd.offsets.QuarterBegin(),
         pd.offsets.YearEnd(),
         pd.DateOffset(months=3),
+        pd.DateOffset(years=1, months=6),
+        pd.DateOffset(hours=1, minutes=30),
+        pd.DateOffset(2),
         pd.Timedelta("90min"),
+        pd.Timedelta(1500, "ns"),
         dt.timedelta(days=7),
     ],
     ids=repr,
@@ -167,6 +182,21 @@ def test_an_offset_as_freq(freq):
 def test_an_offset_that_is_no_frequency(freq):
     with pytest.raises(ValueError, match="not understood"):
         fc.forecast(DF, fc.Naive(), freq=freq)
+
+
+@pytest.mark.parametrize("unit", ["h", "15m", "s", "us", "ns"])
+def test_a_numpy_length_as_freq(unit):
+    stamps = pd.date_range("2001-01-01", periods=32, freq="h")
+    freq = np.timedelta64(1, "h").astype(f"m8[{unit}]")
+    assert following(stamps[:30], 2, freq=freq) == list(stamps[30:])
+
+
+def test_a_numpy_length_is_no_whole_number():
+    day = np.timedelta64(1, "D")
+    dates = DF[:30].assign(unique_id="a", ds=20240102 + np.arange(30))
+    assert fc.forecast(dates, fc.Naive(), freq=day).ds.tolist() == [20240201]
+    with pytest.raises(ValueError, match="whole number"):
+        fc.forecast(dates.assign(ds=np.arange(30)), fc.Naive(), freq=day)
 
 
 def test_a_series_keeps_its_calendar_beside_an_id():

@@ -10,7 +10,7 @@ import numpy as np
 from .. import _checks
 from .._checks import Floats
 from .._notices import warn
-from ..calendars import TICKS_A_DAY, likely_seasons, parse_frequency, read_index
+from ..calendars import TICKS_A_DAY, is_step_count, likely_seasons, parse_frequency, read_index
 from ..core import Model, by_row, check_model, interval_ends
 from ._bridge import known_for
 from ._conformal import conformal_quantiles, conformity_scores
@@ -206,7 +206,7 @@ def _in_sample(model: Model, level: Any) -> dict[str, Floats]:
 
 def _expecting_seasons(model: Model, freq: Any) -> Model:
     """The model, told of the seasons that dated data at this frequency would propose."""
-    day = None if isinstance(freq, int | np.integer) else TICKS_A_DAY["ns"]
+    day = None if is_step_count(freq) else TICKS_A_DAY["ns"]
     frequency = parse_frequency(freq, day)
     if frequency is None or day is None:
         return model

@@ -22,7 +22,7 @@ from ._days import (
     month_of,
     weekday_of,
 )
-from ._frequencies import Frequency, parse_frequency
+from ._frequencies import Frequency, is_step_count, parse_frequency
 from ._grids import Repeating
 from ._holidays import Holidays, check_holidays
 from ._index import DatedIndex, DatedValues, period_stamps, read_index
@@ -54,6 +54,7 @@ __all__ = [
     "find_code",
     "first_day_of",
     "infer",
+    "is_step_count",
     "last_day_of",
     "likely_seasons",
     "month_of",

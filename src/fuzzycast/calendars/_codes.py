@@ -8,7 +8,7 @@ import numpy as np
 from .._checks import Ints
 from .._notices import warn
 from ._days import DAYS_A_WEEK, MONTHS_A_YEAR, first_day_of, month_of, weekday_of
-from ._frequencies import parse_frequency
+from ._frequencies import is_step_count, parse_frequency
 
 _YEARS = range(1900, 2101)  # numbers outside these are taken for plain steps
 _EPOCH_YEAR = 1970
@@ -67,7 +67,7 @@ _DATES = Code(_days_of_dates, _dates_of_days, year_unit=_FIELD * _FIELD)
 
 def find_code(numbers: Ints, freq: Any) -> Code | None:
     """The code that every number is valid in, if any. A whole number as `freq` means plain steps."""
-    if isinstance(freq, int | np.integer):
+    if is_step_count(freq):
         return None
     low = int(numbers.min())
     high = int(numbers.max())

@@ -27,16 +27,9 @@ _STEP_LIMIT = 2**62  # leaves room in a 64-bit stamp
 _SPELLING = re.compile(r"(?P<count>[1-9]\d{0,8})?(?P<name>[A-Za-z]+)(-[A-Z]{3}|-15)?")
 # pandas' months, quarters and years, such as "MS" or "BQE". In lower case, "ms" is milliseconds.
 _PANDAS_PERIOD = re.compile(r"B?(?P<period>[MQYA])[SE]?")
-# The arguments of pandas' DateOffset, as in DateOffset(months=3).
-_OFFSET_UNITS = {
-    "years": "y",
-    "months": "mo",
-    "weeks": "w",
-    "days": "d",
-    "hours": "h",
-    "minutes": "min",
-    "seconds": "s",
-}
+# The arguments of pandas' DateOffset that add time, as in DateOffset(hours=1, minutes=30).
+_OFFSET_MONTHS = {"years", "months"}
+_OFFSET_LENGTHS = {"weeks", "days", "hours", "minutes", "seconds", "milliseconds", "microseconds"}
 
 
 class Frequency(NamedTuple):
@@ -86,9 +79,13 @@ def spell(frequency: Frequency, day: int | None) -> str | int:
     return f"{frequency.step}ns"
 
 
+def is_step_count(freq: Any) -> bool:
+    """Whether `freq` is a whole number. NumPy counts its lengths of time among the integers."""
+    return isinstance(freq, int | np.integer) and not isinstance(freq, bool | np.timedelta64)
+
+
 def _integer_frequency(freq: Any) -> Frequency:
-    is_whole = isinstance(freq, int | np.integer) and not isinstance(freq, bool)
-    if not (is_whole and 0 < freq < _STEP_LIMIT):
+    if not (is_step_count(freq) and 0 < freq < _STEP_LIMIT):
         raise ValueError(f"freq must be a positive whole number for integer stamps, got {freq!r}")
     return Frequency("tick", int(freq))
 
@@ -98,16 +95,35 @@ def _as_text(freq: Any) -> str:
     if isinstance(freq, str):
         return freq
     if isinstance(freq, np.timedelta64):
-        unit, count = np.datetime_data(freq.dtype)
-        return f"{count * freq.astype(np.int64)}{unit}"
+        return _length_as_text(freq)
+    if hasattr(freq, "to_timedelta64"):  # pandas' Timedelta, which may hold nanoseconds
+        return _length_as_text(freq.to_timedelta64())
     if isinstance(freq, dt.timedelta):
-        if freq.microseconds:
-            return f"{freq // dt.timedelta(microseconds=1)}us"
-        return f"{freq // dt.timedelta(seconds=1)}s"
-    if type(freq).__name__ == "DateOffset" and len(freq.kwds) == 1:
-        [(unit, count)] = freq.kwds.items()
-        return f"{freq.n * count}{_OFFSET_UNITS.get(unit, '')}"
+        return _length_as_text(np.timedelta64(freq))
+    if type(freq).__name__ == "DateOffset":
+        return _date_offset_as_text(freq)
     return getattr(freq, "freqstr", "")
+
+
+def _length_as_text(length: np.timedelta64) -> str:
+    """In whole seconds or milliseconds if it can be, since a spelling has few digits."""
+    unit, _ = np.datetime_data(length.dtype)
+    if unit in ("ms", "us", "ns"):
+        coarsest_first = ("s", "ms", "us", "ns")
+        exact = (each for each in coarsest_first if length.astype(f"m8[{each}]") == length)
+        unit = next(exact, unit)
+    return f"{length.astype(f'm8[{unit}]').astype(np.int64)}{unit}"
+
+
+def _date_offset_as_text(offset: Any) -> str:
+    parts = offset.kwds or {"days": 1}  # pandas' default
+    if parts.keys() <= _OFFSET_MONTHS:
+        months = parts.get("years", 0) * MONTHS_A_YEAR + parts.get("months", 0)
+        return f"{offset.n * months}mo"
+    if parts.keys() <= _OFFSET_LENGTHS:
+        lengths = {name: float(count) for name, count in parts.items()}
+        return _as_text(offset.n * dt.timedelta(**lengths))
+    return ""
 
 
 def _spelled_frequency(spelling: str, day: int) -> Frequency | None:

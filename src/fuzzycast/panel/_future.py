@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Flags, Floats, Ints
+from ..calendars import LocalTime
 from ._clock import Clock
 from ._columns import as_frame, covariate_rows, subject
 from ._grouping import expand
@@ -24,7 +25,7 @@ class Future:
         clock = Clock(frame[layout.time_col])
         self._known = frame[layout.known].to_native()
         self._unit = clock.time.unit
-        self._has_zone = clock.time.zone is not None
+        self._zone = clock.time.zone
 
         labels = frame[layout.id_col].to_list()
         self._number_of = {label: number for number, label in enumerate(dict.fromkeys(labels))}
@@ -87,7 +88,7 @@ class Future:
             return panel.clock.code.from_days(stamps.ravel()).reshape(stamps.shape), all_exact
         if (self._unit is None) != (time.unit is None):
             raise ValueError(f"column {name!r} must have the same type in future as in df")
-        if self._has_zone != (time.zone is not None):
+        if not self._agrees_in_zone(time, stamps):
             raise ValueError(
                 f"column {name!r} has a time zone in only one of df and future; give it one in both"
             )
@@ -96,6 +97,13 @@ class Future:
         given = stamps.astype(f"M8[{time.unit}]")
         own = given.astype(f"M8[{self._unit}]")
         return own.view(np.int64), own.astype(given.dtype) == given
+
+    def _agrees_in_zone(self, time: LocalTime, stamps: Ints) -> bool:
+        """Stamps without a zone match those with one only where its clock shows UTC."""
+        if (self._zone is None) == (time.zone is None):
+            return True
+        zoned = LocalTime(time.unit, self._zone) if time.zone is None else time
+        return np.array_equal(zoned.wall(stamps), stamps)
 
     def _rows(self, labels: list[Any], wanted: Ints) -> Ints:
         """The frame's row for each stamp `wanted`, which has a row for each of the `labels`."""
