@@ -110,3 +110,38 @@ def test_tags_follow_the_settings():
     forecaster = FuzzycastForecaster(fc.LocalNeuroFuzzy(strategy="iterative"))
     assert not forecaster.get_tag("capability:exogenous")
     assert forecaster.set_params(model__strategy="direct").get_tag("capability:exogenous")
+
+
+@pytest.mark.parametrize("update_params", [False, True])
+def test_rows_in_another_zone(rng, update_params):
+    # The clocks change between the update's last day and the horizon.
+    stamps = pd.date_range(end="2020-03-31", periods=106, tz="Europe/Berlin")
+    X = pd.DataFrame({"a": rng.normal(size=106)}, stamps)
+    y = 50 + 5 * X.a
+
+    def forecasts(zone):
+        new_y = y.tz_convert(zone)
+        new_X = X.tz_convert(zone)
+        forecaster = FuzzycastForecaster(MODEL).fit(y.iloc[:100], X[:100])
+        first = forecaster.predict([1, 2], new_X[100:])
+        forecaster.update(new_y.iloc[100:103], new_X[100:103], update_params=update_params)
+        return pd.concat([first, forecaster.predict([1, 2, 3], new_X[103:])])
+
+    pd.testing.assert_series_equal(forecasts("UTC"), forecasts("Europe/Berlin"))
+
+
+def test_daily_x_for_a_monthly_series(rng):
+    X = pd.DataFrame({"a": rng.normal(size=2000)}, pd.date_range("2000-01-01", periods=2000))
+    monthly = X.asfreq("MS")
+    y = 50 + 5 * monthly.a.iloc[:60]
+    forecaster = FuzzycastForecaster(MODEL).fit(y, monthly[:60])
+    assert_array_equal(forecaster.predict([1, 2], X), plain(y, monthly, 2))
+
+
+@pytest.mark.parametrize("end", ["2020-04-01", "2020-10-28"])
+def test_days_across_a_clock_change(rng, end):
+    stamps = pd.date_range(end=end, periods=106, tz="Europe/Berlin")
+    X = pd.DataFrame({"a": rng.normal(size=106)}, stamps)
+    y = 50 + 5 * X.a.iloc[:100]
+    forecaster = FuzzycastForecaster(MODEL).fit(y, X)
+    assert_array_equal(forecaster.predict(np.arange(1, 7)), plain(y, X, 6))

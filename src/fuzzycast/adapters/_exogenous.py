@@ -26,9 +26,16 @@ def merged(earlier: Any, X: Any) -> Any:
             f"X has an index of type {X.index.dtype}, but the forecaster was fitted with "
             f"{earlier.index.dtype}; convert it"
         )
-    kept = earlier[~earlier.index.isin(X.index)]
-    given = X[earlier.columns]
+    given = in_zone_of(earlier, X[earlier.columns])
+    kept = earlier[~earlier.index.isin(given.index)]
     return pd.concat([kept, given]).sort_index() if len(kept) else given.copy()
+
+
+def in_zone_of(earlier: Any, rows: Any) -> Any:
+    """`rows` in the time zone of `earlier`, if both have one. Mixed zones make no dated index."""
+    zone = getattr(earlier.index, "tz", None)
+    own = getattr(rows.index, "tz", None)
+    return rows if zone is None or own is None or own == zone else rows.tz_convert(zone)
 
 
 def rows_at(exogenous: Any, index: Any) -> Any:

@@ -13,7 +13,7 @@ from ..calendars import Timeline, read_index
 from ..core import Model, check_model, interval_ends
 from ..models import Naive, NeuroFuzzy
 from ._bridge import known_for
-from ._exogenous import merged, on_steps, rows_at
+from ._exogenous import in_zone_of, merged, on_steps, rows_at
 
 __all__ = ["FuzzycastForecaster"]
 
@@ -99,8 +99,11 @@ class FuzzycastForecaster(BaseForecaster):
         return model.fit(y, known=known, holidays=self.holidays, freq=self.freq, gaps=self.gaps)
 
     def _update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
+        local = in_zone_of(self._seen, y)
+        if local is not y:
+            self._set_cutoff_from_y(local)  # so that the horizon follows the series' own clock
         try:
-            return self._take_in(y, X, update_params)
+            return self._take_in(local, X, update_params)
         except Exception:
             self._set_cutoff_from_y(self._seen)  # sktime has already moved it to the end of `y`
             raise
@@ -227,13 +230,27 @@ def _places(utc: Ints, ahead: Ints, timeline: Timeline) -> Ints:
     return np.where(np.isin(utc, ahead), np.searchsorted(ahead, utc), _NO_STEP)
 
 
+def _by_wall_clock(wanted: Ints, timeline: Timeline) -> Ints:
+    """The stamps that sktime means: it counts 24 hours a day, even across a clock change."""
+    time = timeline.time
+    if time.zone is None or time.day is None:
+        return wanted
+    recent = time.wall(timeline.utc[-2:])
+    if (np.diff(recent) % time.day).any():  # steps within a day are rightly counted in hours
+        return wanted
+    elapsed = wanted - timeline.utc[-1]
+    return np.where(elapsed % time.day == 0, time.from_wall(recent[-1] + elapsed), wanted)
+
+
 def _dated_query(model: Model, timeline: Timeline, horizon: Any, known: Any) -> _Query:
     """The query for the stamps `horizon`, which sktime counts by a calendar of its own."""
     wanted = _ticks(horizon.to_series(), timeline)
-    ends = np.array([timeline.utc[-1], wanted.max()])
+    by_clock = _by_wall_clock(wanted, timeline)
+    ends = np.array([timeline.utc[-1], max(wanted.max(), by_clock.max())])
     last_seen, last_wanted = timeline.calendar.slots(ends, timeline.time)
     ahead = timeline.ahead(_checks.horizon("fh", max(last_wanted - last_seen, 1)))
     places = _places(wanted, ahead, timeline)
+    places = np.where(places == _NO_STEP, _places(by_clock, ahead, timeline), places)
     skipped = horizon[places == _NO_STEP]
     if len(skipped):
         warn(
@@ -252,5 +269,8 @@ def _by_step(known: Any, ahead: Ints, timeline: Timeline) -> Any:
     """The rows of `known` that fall on the steps `ahead`, indexed by their places there."""
     if not len(known):
         return known.reset_index(drop=True)
-    places = _places(_ticks(known, timeline), ahead, timeline)
-    return known.set_axis(places)[places != _NO_STEP]
+    ticks = _ticks(known, timeline)
+    places = _places(ticks, ahead, timeline)
+    # Of several rows in one month, the one on the series' own stamp counts, as in the fit.
+    is_alone = ~pd.Index(places).duplicated(keep=False)
+    return known.set_axis(places)[(places != _NO_STEP) & (is_alone | np.isin(ticks, ahead))]
