@@ -112,3 +112,9 @@ def test_errors_are_short_and_spare_the_output_file(run, tmp_path, line, code, c
     assert captured.out == ""
     assert captured.err.count("\n") <= 2
     assert (tmp_path / "out.csv").read_text() == "precious"
+
+
+def test_the_sales_example_has_three_dated_stores(run):
+    rows = run("forecast sales --model naive --horizon 1").out.split()[1:]
+    keys = [row.rpartition(",")[0] for row in rows]
+    assert keys == [f"{store},2025-12-01" for store in ("Harbor", "Market", "Station")]

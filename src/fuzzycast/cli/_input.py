@@ -56,6 +56,9 @@ def _example(name: str) -> io.StringIO | None:
     if name == "mackey-glass":
         lines = [name, *map(str, datasets.mackey_glass())]
         return io.StringIO("\n".join(lines))
+    if name == "sales":
+        columns = {"unique_id": "store", "ds": "date", "y": name}
+        return io.StringIO(datasets.sales().rename(columns).write_csv())
     if name in datasets.FILES:
         text = datasets.FILES[name].read_text()
         return io.StringIO(text.replace("ds,y", f"year,{name}"))

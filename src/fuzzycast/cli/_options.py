@@ -15,7 +15,7 @@ Source = Annotated[
     Argument(
         metavar="FILE",
         help="CSV, JSON, Parquet, a workbook, a zip and more; - for standard input; "
-        "or sunspots, enrollments or mackey-glass.",
+        "or sales, sunspots, enrollments or mackey-glass.",
     ),
 ]
 Horizon = Annotated[int, Option("--horizon", "-H", help="How many steps ahead.")]

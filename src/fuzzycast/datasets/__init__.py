@@ -6,8 +6,9 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Floats
+from ._sales import sales
 
-__all__ = ["enrollments", "mackey_glass", "sunspots"]
+__all__ = ["enrollments", "mackey_glass", "sales", "sunspots"]
 
 FILES = {
     "sunspots": Path(__file__).with_name("sunspots_yearly.csv"),
