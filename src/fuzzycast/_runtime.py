@@ -24,12 +24,34 @@ def set_threads(n: int | None) -> None:
     """Use at most `n` threads in this process. Results do not change.
 
     None means every core that `OMP_NUM_THREADS`, the CPU affinity and a container's quota allow.
+
+    Parameters
+    ----------
+    n : int or None
+        The limit.
+
+    Examples
+    --------
+    >>> fc.set_threads(1)
+    >>> fc.get_threads()
+    1
+    >>> fc.set_threads(None)
     """
     threads.chosen = _checks.optional(_checks.whole(1))("the number of threads", n)
 
 
 def get_threads() -> int:
-    """How many threads fuzzycast may use for a call from this thread."""
+    """How many threads fuzzycast may use for a call from this thread.
+
+    Returns
+    -------
+    The count.
+
+    Examples
+    --------
+    >>> fc.get_threads() >= 1
+    True
+    """
     return threads.count
 
 

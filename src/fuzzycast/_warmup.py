@@ -120,6 +120,15 @@ def warmup(models: Iterable[Model] | None = None) -> None:
 
     Run it when an image is built, or when a service starts. It compiles in as many processes as
     there are threads, up to eight.
+
+    Parameters
+    ----------
+    models : Model or list of Model, optional
+        Only these.
+
+    Examples
+    --------
+    >>> fc.warmup([fc.Naive()])
     """
     if models is None:
         chosen = _every_kernel()

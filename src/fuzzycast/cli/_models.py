@@ -102,7 +102,8 @@ def describe(name: str) -> str:
     """A model's docstring and its default settings."""
     kind = _model_class(name)
     defaults = ", ".join(f"{setting}={value!r}" for setting, value in kind().settings().items())
-    return f"{inspect.getdoc(kind)}\n\nDefaults\n--------\n{defaults}"
+    docstring, _, _python_examples = (inspect.getdoc(kind) or "").partition("\n\nExamples\n")
+    return f"{docstring}\n\nDefaults\n--------\n{defaults}"
 
 
 def catalogue() -> str:

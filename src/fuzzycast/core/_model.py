@@ -95,6 +95,11 @@ class Model(Settings, ABC):
         Returns
         -------
         The model itself.
+
+        Examples
+        --------
+        >>> fc.Naive().fit([3, 5, 4]).predict(1).tolist()
+        [4.0]
         """
         data = take(y, X, known, TimeOptions(freq, gaps, holidays))
         labels = _intake.variable_names(y, X, known, data, names)
@@ -119,6 +124,22 @@ class Model(Settings, ABC):
         After a fit on dated data, a dated `y_new` is aligned by its stamps: steps that it skips are
         gaps, rows seen before are passed over, and revised ones are refused. Values without stamps
         go on the next steps.
+
+        Parameters
+        ----------
+        y_new : number, array or pandas Series
+            The new values.
+        X_new, known_new : array or frame, optional
+            Their rows of the covariates that `fit` was given.
+
+        Returns
+        -------
+        The model itself.
+
+        Examples
+        --------
+        >>> fc.Naive().fit([3, 5, 4]).update(7).predict(1).tolist()
+        [7.0]
         """
         history, learned, names = self._fitted_state()
         alone = X_new is None and known_new is None and len(names) == 1 and history.gaps is None
@@ -132,7 +153,24 @@ class Model(Settings, ABC):
         return self
 
     def predict(self, h: int = 1, *, known: ArrayLike | None = None) -> Floats:
-        """The next `h` values. `known` holds the next `h` rows of the covariates known in advance."""
+        """The next `h` values.
+
+        Parameters
+        ----------
+        h : int
+            How many steps to forecast.
+        known : (h, k) array, optional
+            The next values of the covariates known in advance.
+
+        Returns
+        -------
+        (h,) array
+
+        Examples
+        --------
+        >>> fc.Naive().fit([3, 5, 4]).predict(2).tolist()
+        [4.0, 4.0]
+        """
         history, learned, _ = self._ready(h, known)
         return self._forecast(history, learned, int(h))
 
@@ -142,6 +180,25 @@ class Model(Settings, ABC):
         """Lower and upper bounds that should hold `level` percent of the next `h` values.
 
         They are the matching pair of `predict_quantiles`.
+
+        Parameters
+        ----------
+        h : int
+            How many steps to forecast.
+        level : float
+            The percentage to hold.
+        known : (h, k) array, optional
+            The next values of the covariates known in advance.
+
+        Returns
+        -------
+        Two (h,) arrays, the lower first.
+
+        Examples
+        --------
+        >>> lower, upper = fc.Auto().fit(fc.datasets.sunspots()).predict_interval(3, level=80)
+        >>> bool((lower < upper).all())
+        True
         """
         ends = interval_ends(_checks.level("level", level))
         lower, upper = self._quantiles(self._ready(h, known), int(h), ends)
@@ -171,6 +228,11 @@ class Model(Settings, ABC):
         Returns
         -------
         (h, quantiles) array, with the quantiles in the order given
+
+        Examples
+        --------
+        >>> fc.Auto().fit(fc.datasets.sunspots()).predict_quantiles(2, [0.1, 0.5, 0.9]).shape
+        (2, 3)
         """
         probabilities = check_quantiles(quantiles)
         return self._quantiles(self._ready(h, known), int(h), probabilities).T
@@ -197,6 +259,12 @@ class Model(Settings, ABC):
         Returns
         -------
         (n_paths, h) array
+
+        Examples
+        --------
+        >>> paths = fc.Naive().fit(fc.datasets.sunspots()).simulate(3, n_paths=200)
+        >>> paths.sum(axis=1).shape
+        (200,)
         """
         n_paths = _checks.whole(1, _paths.MOST_PATHS)("n_paths", n_paths)
         seed = _checks.seed("seed", seed)
@@ -208,11 +276,33 @@ class Model(Settings, ABC):
         return _paths.draw(quantiles, _paths.memory_of(errors), n_paths, seed)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the settings and any fitted state to a file, atomically. `fc.load` reads it."""
+        """Write the settings and any fitted state to a file, atomically. `fc.load` reads it.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, which is replaced if it exists.
+
+        Examples
+        --------
+        >>> fc.Naive().fit([3, 5, 4]).save("model.fzc")
+        >>> fc.load("model.fzc").predict(1).tolist()
+        [4.0]
+        """
         self._save(path, {})
 
     def fitted(self) -> Floats:
-        """The in-sample one-step value of each row that was given; NaN where undefined."""
+        """The in-sample one-step value of each row that was given; NaN where undefined.
+
+        Returns
+        -------
+        (n,) array
+
+        Examples
+        --------
+        >>> fc.Naive().fit([3, 5, 4]).fitted().tolist()
+        [nan, 3.0, 5.0]
+        """
         history, learned, _ = self._fitted_state()
         values = self._in_sample(self._with_dates(history, h=0), learned)
         return by_row(history, values, np.nan)

@@ -34,7 +34,22 @@ class Settings:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
     def clone(self, **changes: Any) -> Self:
-        """An unfitted copy, with any settings changed."""
+        """An unfitted copy, with any settings changed.
+
+        Parameters
+        ----------
+        **changes
+            New values for settings, by name.
+
+        Returns
+        -------
+        The copy.
+
+        Examples
+        --------
+        >>> fc.NeuroFuzzy(lags=4).clone(max_rules=2).max_rules
+        2
+        """
         with _notices.silenced():
             copy = type(self)(**{**self.settings(), **changes})
         if changes:

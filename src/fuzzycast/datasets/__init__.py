@@ -23,12 +23,32 @@ def _read(name: str) -> Floats:
 
 
 def sunspots() -> Floats:
-    """Yearly sunspot numbers, 1700 to 2008, on the version 1 scale. NOAA NGDC; public domain."""
+    """Yearly sunspot numbers, 1700 to 2008, on the version 1 scale. NOAA NGDC; public domain.
+
+    Returns
+    -------
+    (309,) array
+
+    Examples
+    --------
+    >>> fc.datasets.sunspots()[:3].tolist()
+    [5.0, 11.0, 16.0]
+    """
     return _read("sunspots")
 
 
 def enrollments() -> Floats:
-    """Enrollments at the University of Alabama, 1971 to 1992, as used by Song and Chissom."""
+    """Enrollments at the University of Alabama, 1971 to 1992, as used by Song and Chissom.
+
+    Returns
+    -------
+    (22,) array
+
+    Examples
+    --------
+    >>> fc.datasets.enrollments()[:3].tolist()
+    [13055.0, 13563.0, 13867.0]
+    """
     return _read("enrollments")
 
 
@@ -52,6 +72,15 @@ def mackey_glass(
         The gain of the delayed term.
     y0 : float
         The first value.
+
+    Returns
+    -------
+    (n,) array
+
+    Examples
+    --------
+    >>> fc.datasets.mackey_glass(3).round(3).tolist()
+    [1.2, 1.08, 0.972]
     """
     n = _checks.whole(1, _MAX_GENERATED)("n", n)
     tau = _checks.whole(1, _checks.MAX_WINDOW)("tau", tau)

@@ -87,6 +87,12 @@ def backtest(
     Returns
     -------
     A `BacktestResult`.
+
+    Examples
+    --------
+    >>> result = fc.backtest(fc.Naive(), [1, 2, 4, 7, 11], start=3)
+    >>> result.forecasts.tolist(), result.metrics()["mae"]
+    ([[4.0], [7.0]], 3.5)
     """
     check_model(model)
     h = _checks.horizon("h", h)

@@ -27,6 +27,24 @@ def diebold_mariano(
     An origin's loss is the mean "squared" or "absolute" error over its steps. The variance allows
     for the overlap of horizons, with Bartlett weights if it would not be positive otherwise. The
     small-sample correction and the t distribution are Harvey, Leybourne and Newbold's.
+
+    Parameters
+    ----------
+    first, second : BacktestResult
+        Two backtests from the same origins.
+    loss : "squared" or "absolute"
+        How an error counts.
+
+    Returns
+    -------
+    A named tuple of `statistic`, which is negative if `first` did better, and the two-sided `pvalue`.
+
+    Examples
+    --------
+    >>> y = fc.datasets.sunspots()
+    >>> first, second = (fc.backtest(model, y) for model in (fc.Naive(), fc.SeasonalNaive(5)))
+    >>> bool(fc.diebold_mariano(first, second).statistic < 0)
+    True
     """
     from scipy.special import stdtr  # slow to import, and needed only here
 

@@ -57,7 +57,13 @@ class Repeater(Model):
 
 
 class Naive(Repeater):
-    """Repeats the last value."""
+    """Repeats the last value.
+
+    Examples
+    --------
+    >>> fc.Naive().fit([3, 5, 4]).predict(2).tolist()
+    [4.0, 4.0]
+    """
 
     def _period(self, learned: Learned) -> int:
         return 1
@@ -72,6 +78,11 @@ class SeasonalNaive(Repeater):
         By default the shortest that the calendar suggests, from a day up, or failing that the
         shortest that the data shows. With none at all this is the naive forecast. On dated data it
         repeats the same local time and weekday, across holidays and changes of the clocks.
+
+    Examples
+    --------
+    >>> fc.SeasonalNaive(2).fit([3, 5, 4, 6]).predict(3).tolist()
+    [4.0, 6.0, 4.0]
     """
 
     season_length: int | None = setting(

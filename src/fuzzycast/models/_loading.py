@@ -25,7 +25,23 @@ for _package, _names in _FORMER_MODULES.items():
 
 
 def load(path: str | os.PathLike[str]) -> Model:
-    """Read a model written by its `save`. No code is run from the file."""
+    """Read a model written by its `save`. No code is run from the file.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+
+    Returns
+    -------
+    The model, fitted if it was saved so.
+
+    Examples
+    --------
+    >>> fc.Naive().fit([3, 5, 4]).save("model.fzc")
+    >>> fc.load("model.fzc").predict(1).tolist()
+    [4.0]
+    """
     model, _ = load_with_header(path)
     return model
 

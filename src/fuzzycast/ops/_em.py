@@ -57,6 +57,14 @@ def fit_em(
     References
     ----------
     Luna, Soares and Ballini, "A Constructive-Fuzzy System Modeling for Time Series Forecasting".
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).normal(size=(300, 3))
+    >>> y = np.sin(X[:, 1])
+    >>> rules, *_ = fc.ops.fit_em(X, y)
+    >>> rules.predict(X).shape
+    (300,)
     """
     min_weight = check_weight("min_weight", min_weight)
     max_rules = check_max_rules("max_rules", max_rules)

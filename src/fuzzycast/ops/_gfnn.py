@@ -191,7 +191,29 @@ def verify(state: Arrays, inputs: int, settings: gfnn.Growth) -> None:
 
 
 def fit_gfnn(X: ArrayLike, y: ArrayLike, **settings: object) -> RuleBase:
-    """Learn rules for y = f(X) in one pass, with the learner and the settings of `GFNN`."""
+    """Learn rules for y = f(X) in one pass, with the learner and the settings of `GFNN`.
+
+    Parameters
+    ----------
+    X : (n, m) array
+        The inputs, with a row for each sample.
+    y : (n,) array
+        The target of each sample.
+    **settings
+        `max_rules`, `e_max`, `e_min`, `noise`, `d_max`, `d_min`, `penalty`, `prune`, `merge`,
+        `shrink`, `ridge` and `memory`. `GFNN` describes each, and has the same defaults.
+
+    Returns
+    -------
+    A `RuleBase`.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).normal(size=(300, 3))
+    >>> y = np.sin(X[:, 1])
+    >>> fc.ops.fit_gfnn(X, y, max_rules=3).predict(X).shape
+    (300,)
+    """
     y = _checks.vector("y", y)
     X = _checks.matrix("X", X, len(y))
     state = start(X, y, growth(**settings))

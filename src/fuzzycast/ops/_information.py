@@ -35,6 +35,17 @@ def mutual_information(x: ArrayLike, y: ArrayLike, k: int = FIXED_K) -> float:
     x, y : (n,) or (n, columns) arrays
     k : int
         The number of neighbours. The default is the one that `feature_scores` is fixed at.
+
+    Returns
+    -------
+    The information, as a float.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).normal(size=(300, 3))
+    >>> y = np.sin(X[:, 1])
+    >>> fc.ops.mutual_information(X[:, 1], y) > fc.ops.mutual_information(X[:, 0], y)
+    True
     """
     k = _checks.whole(1, _MAX_K)("k", k)
     x = _checks.matrix("x", x)
@@ -73,6 +84,24 @@ def feature_scores(X: ArrayLike, y: ArrayLike) -> Floats:
 
     Up to 2,048 samples the columns are rounded to 15 bits, which is far faster and moves a score
     by a few thousandths, or more where there are ties.
+
+    Parameters
+    ----------
+    X : (n, m) array
+        The inputs, with a row for each sample.
+    y : (n,) array
+        The target of each sample.
+
+    Returns
+    -------
+    (m,) array, in nats
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).normal(size=(300, 3))
+    >>> y = np.sin(X[:, 1])
+    >>> int(fc.ops.feature_scores(X, y).argmax())
+    1
     """
     patterns, count = _checked_patterns(X, y)
     if count > information.MAX_POINTS:
@@ -104,6 +133,26 @@ def select_features(X: ArrayLike, y: ArrayLike, n: int) -> Ints:
 
     Each round adds the column that gives the chosen set the most `mutual_information` with `y`.
     Candidates are screened as in `feature_scores`, and close calls are settled exactly.
+
+    Parameters
+    ----------
+    X : (n, m) array
+        The inputs, with a row for each sample.
+    y : (n,) array
+        The target of each sample.
+    n : int
+        How many columns to choose.
+
+    Returns
+    -------
+    (n,) array of column numbers
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).normal(size=(300, 3))
+    >>> y = np.sin(X[:, 1])
+    >>> fc.ops.select_features(X, y, 1).tolist()
+    [1]
     """
     patterns, count = _checked_patterns(X, y)
     features = len(patterns) - 1

@@ -39,6 +39,25 @@ def false_nearest_neighbors(
 
     A neighbour is false if the two next values part by more than `ratio` times its distance, or
     take that distance past `size` standard deviations (Kennel, Brown and Abarbanel's criteria).
+
+    Parameters
+    ----------
+    y : (n,) array
+        The series.
+    max_dim : int
+        The most lags to try.
+    ratio, size : float
+        The two limits above.
+
+    Returns
+    -------
+    (max_dim,) array
+
+    Examples
+    --------
+    >>> y = fc.datasets.sunspots()
+    >>> fc.ops.false_nearest_neighbors(y, max_dim=4).shape
+    (4,)
     """
     y = _checks.series("y", y)
     max_dim = _checks.whole(1, _MAX_DIMENSIONS)("max_dim", max_dim)
@@ -65,6 +84,23 @@ def embedding_dimension(y: ArrayLike, max_dim: int = 12) -> int:
     """The fewest lags with the fewest `false_nearest_neighbors`: a span to choose inputs from.
 
     It errs on the long side, with a ratio of 5 and no limit on size, which noise always breaks.
+
+    Parameters
+    ----------
+    y : (n,) array
+        The series.
+    max_dim : int
+        The most lags to try.
+
+    Returns
+    -------
+    The number of lags.
+
+    Examples
+    --------
+    >>> y = fc.datasets.sunspots()
+    >>> 1 <= fc.ops.embedding_dimension(y) <= 12
+    True
     """
     shares = false_nearest_neighbors(y, max_dim, ratio=_STRICT_RATIO, size=_UNLIMITED_SIZE)
     return int(np.argmin(shares)) + 1
@@ -89,6 +125,24 @@ def partial_mutual_information(x: ArrayLike, y: ArrayLike, given: ArrayLike | No
 
     It is the mutual information of what kernel regression on `given` leaves of the two, estimated
     with city-block kernels. The estimate is biased upward: `select_by_pmi` tests it by shuffling.
+
+    Parameters
+    ----------
+    x, y : (n,) arrays
+        The candidate input, and the target.
+    given : (n, m) array, optional
+        The inputs that are known already.
+
+    Returns
+    -------
+    The information, as a float.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).normal(size=(300, 3))
+    >>> y = np.sin(X[:, 1])
+    >>> fc.ops.partial_mutual_information(X[:, 1], y, given=X[:, :1]) > 0.5
+    True
     """
     x = _checks.vector("x", x)
     if given is None:
@@ -115,9 +169,33 @@ def select_by_pmi(
     Each round takes the column with the most `partial_mutual_information`, unless that fails to
     pass the `level` percentile of the same column's score over `shuffles` random orders.
 
+    Parameters
+    ----------
+    X : (n, m) array
+        The inputs, with a row for each sample.
+    y : (n,) array
+        The target of each sample.
+    shuffles : int
+        How many random orders each test uses.
+    level : float
+        The percentile to pass.
+    seed : int
+        The same seed gives the same orders.
+
+    Returns
+    -------
+    An array of column numbers.
+
     References
     ----------
     Luna, Soares and Ballini, "A Constructive-Fuzzy System Modeling for Time Series Forecasting".
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).normal(size=(300, 3))
+    >>> y = np.sin(X[:, 1])
+    >>> int(fc.ops.select_by_pmi(X, y)[0])
+    1
     """
     shuffles = _checks.whole(1, _MAX_SHUFFLES)("shuffles", shuffles)
     level = _checks.real(0, 100)("level", level)

@@ -208,6 +208,11 @@ def least_squares(A: ArrayLike, b: ArrayLike, ridge: float = 0.0, solver: str = 
     Returns
     -------
     array of shape (columns,)
+
+    Examples
+    --------
+    >>> fc.ops.least_squares([[1, 0], [0, 2], [1, 2]], [3, 4, 7]).round(6).tolist()
+    [3.0, 2.0]
     """
     ridge = _checks.real(0)("ridge", ridge)
     solver = _checks.one_of(*SOLVERS)("solver", solver)

@@ -55,6 +55,11 @@ def hybrid_distance(
     References
     ----------
     Wei, Chen and Lee, "A k-NN Based Neuro-Fuzzy System for Time Series Prediction", eq. 4.
+
+    Examples
+    --------
+    >>> int(fc.ops.hybrid_distance([1, 2, 3, 9, 1, 2, 3], window=3).argmin())
+    0
     """
     search = _checked_search(y, X, window, horizon, center)
     return search.distances(int(horizon))
@@ -84,6 +89,11 @@ def nearest_windows(
     Returns
     -------
     (k,) array of positions in `y`
+
+    Examples
+    --------
+    >>> fc.ops.nearest_windows([9, 1, 2, 3, 9, 1, 2, 3], window=3, k=1).tolist()
+    [1]
     """
     k = _checks.whole(1, _checks.MAX_NEIGHBORS)("k", k)
     search = _checked_search(y, X, window, horizon, center)

@@ -238,6 +238,11 @@ def partition(
     References
     ----------
     Singh, "Applications of Soft Computing in Time Series Forecasting", chapters 2 to 5.
+
+    Examples
+    --------
+    >>> len(fc.ops.partition(fc.datasets.enrollments(), n_intervals=5).centers)
+    5
     """
     y = _checks.series("y", y)
     method = check_method("method", method)

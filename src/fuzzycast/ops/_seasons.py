@@ -13,6 +13,20 @@ def find_seasons(y: ArrayLike) -> tuple[int, ...]:
     """The seasonal periods of `y`, shortest first: none, one or two. Each needs over two cycles.
 
     A period is taken if means for its phases explain more of the whitened series than chance would.
+
+    Parameters
+    ----------
+    y : (n,) array
+        The series.
+
+    Returns
+    -------
+    A tuple of periods, in steps.
+
+    Examples
+    --------
+    >>> fc.ops.find_seasons([1, 5, 2, 8] * 10)
+    (4,)
     """
     y = _checks.series("y", y)[-seasons.MAX_SAMPLES :].copy()
     found = np.empty(seasons.MAX_SEASONS, np.int64)

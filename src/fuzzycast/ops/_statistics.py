@@ -119,6 +119,25 @@ def adf(y: ArrayLike, max_lags: int | None = None, criterion: str = "aic") -> Un
 
     `max_lags` is ``12 (n / 100) ** 0.25`` by default. A series that the regression fits exactly
     scores -inf if it reverts to a mean (a constant does) and 0 if it does not.
+
+    Parameters
+    ----------
+    y : (n,) array
+        The series.
+    max_lags : int, optional
+        The most lagged changes in the regression.
+    criterion : "aic" or "bic"
+        How their number is chosen.
+
+    Returns
+    -------
+    A named tuple of `statistic`, `pvalue` and `lags`.
+
+    Examples
+    --------
+    >>> y = fc.datasets.sunspots()
+    >>> bool(fc.ops.adf(np.diff(y)).pvalue < 0.01)
+    True
     """
     y = _checks.series("y", y)
     max_lags = _checks.optional(_checks.whole(0, _MAX_LAGS))("max_lags", max_lags)
@@ -152,7 +171,25 @@ def _autocorrelations(values: Floats, lags: int) -> Floats:
 
 
 def ljung_box(residuals: ArrayLike, lags: int = 20) -> AutocorrelationTest:
-    """The Ljung-Box test of the first `lags` autocorrelations."""
+    """The Ljung-Box test of the first `lags` autocorrelations.
+
+    Parameters
+    ----------
+    residuals : (n,) array
+        The values to test.
+    lags : int
+        How many autocorrelations count.
+
+    Returns
+    -------
+    A named tuple of `statistic`, `pvalue` and `correlations`.
+
+    Examples
+    --------
+    >>> y = fc.datasets.sunspots()
+    >>> bool(fc.ops.ljung_box(y).pvalue < 0.01)
+    True
+    """
     from scipy.special import chdtrc  # slow to import, and needed only here
 
     errors = _checks.vector("residuals", residuals)

@@ -80,10 +80,32 @@ def cluster(
     at least ``rho ** inputs`` and whose mean target is within `tau`. Failing that it starts a
     cluster or, at `max_rules`, joins the nearest. A width is the members' deviation plus `sigma0`.
 
+    Parameters
+    ----------
+    X : (n, m) array
+        The inputs, with a row for each sample.
+    y : (n,) array
+        The target of each sample.
+    rho, tau, sigma0 : float
+        The thresholds and the least width, as above.
+    max_rules : int
+        The most clusters there may be.
+
+    Returns
+    -------
+    A `RuleBase`.
+
     References
     ----------
     Lee and Ouyang, "A neuro-fuzzy system modeling with self-constructing rule generation and
     hybrid SVD-based learning".
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).normal(size=(300, 3))
+    >>> y = np.sin(X[:, 1])
+    >>> fc.ops.cluster(X, y, max_rules=2).centers.shape
+    (2, 3)
     """
     given = learning(rho=rho, tau=tau, sigma0=sigma0, max_rules=max_rules)
     patterns, count, scales = standardised(X, y)
@@ -96,8 +118,26 @@ def cluster(
 def fit_tsk(X: ArrayLike, y: ArrayLike, **settings: object) -> RuleBase:
     """Learn rules for y = f(X): `cluster`, then least squares and gradient steps in turn.
 
-    Takes the learner's settings of `NeuroFuzzy`: `max_rules`, `epochs`, `ridge`, `shrinkage`,
-    `solver`, `rho`, `tau`, `sigma0`, `learning_rate` and `tolerance`.
+    Parameters
+    ----------
+    X : (n, m) array
+        The inputs, with a row for each sample.
+    y : (n,) array
+        The target of each sample.
+    **settings
+        `max_rules`, `epochs`, `ridge`, `shrinkage`, `solver`, `rho`, `tau`, `sigma0`,
+        `learning_rate` and `tolerance`. `NeuroFuzzy` describes each, and has the same defaults.
+
+    Returns
+    -------
+    A `RuleBase`.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).normal(size=(300, 3))
+    >>> y = np.sin(X[:, 1])
+    >>> fc.ops.fit_tsk(X, y, max_rules=3).predict(X).shape
+    (300,)
     """
     given = learning(**settings)
     patterns, count, scales = standardised(X, y)
@@ -107,7 +147,29 @@ def fit_tsk(X: ArrayLike, y: ArrayLike, **settings: object) -> RuleBase:
 
 
 def tsk_gradients(X: ArrayLike, y: ArrayLike, rules: RuleBase) -> tuple[float, Floats, Floats]:
-    """The rules' mean squared error, and its gradients by their centres and by their widths."""
+    """The rules' mean squared error, and its gradients by their centres and by their widths.
+
+    Parameters
+    ----------
+    X : (n, m) array
+        The inputs, with a row for each sample.
+    y : (n,) array
+        The target of each sample.
+    rules : RuleBase
+        The rules to judge.
+
+    Returns
+    -------
+    The error, and two (rules, m) arrays.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).normal(size=(300, 3))
+    >>> y = np.sin(X[:, 1])
+    >>> _, by_center, by_width = fc.ops.tsk_gradients(X, y, fc.ops.cluster(X, y, max_rules=2))
+    >>> by_center.shape
+    (2, 3)
+    """
     if not isinstance(rules, RuleBase):
         raise ValueError(f"rules must be a RuleBase, got {type(rules).__name__}")
     y = _checks.vector("y", y, scan=False)

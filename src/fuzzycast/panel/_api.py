@@ -80,6 +80,11 @@ def forecast(
     Returns
     -------
     A frame of the kind given, sorted by id and time, with a column for each model.
+
+    Examples
+    --------
+    >>> fc.forecast(fc.datasets.sales(), fc.SeasonalNaive(), h=7, level=80).columns
+    ['unique_id', 'ds', 'SeasonalNaive', 'SeasonalNaive-lo-80', 'SeasonalNaive-hi-80']
     """
     options = check_options(
         models=models,
@@ -132,13 +137,47 @@ def cross_validation(
 ) -> Any:
     """Backtest every series on `n_windows` windows of `h` steps, `step_size` apart.
 
-    The last window ends with its series. `refit` is as in `backtest`, `input_size` is its
-    `train_size`, and the rest are as in `forecast`.
+    Parameters
+    ----------
+    df : pandas, polars, Arrow or Dask frame
+        One row for each series and time stamp, in any order.
+    models : Model or list of Model
+        Each is copied, and fitted on every series.
+    h : int
+        How many steps each window forecasts.
+    n_windows : int
+        How many windows each series gets. The last one ends with its series.
+    step_size : int
+        The steps from one window to the next.
+    level, quantiles
+        Add bounds and quantiles, as in `forecast`.
+    refit : bool or int
+        Fit at every window, only at the first, or at every `refit`-th. Between fits the model
+        is updated.
+    input_size : int, optional
+        Fit on at most this many of the latest values, not on all of them.
+    covariates, known : list of str
+        Columns known only up to each cutoff, and columns known in advance.
+    freq, gaps, holidays
+        How time is read, as in `forecast`.
+    fallback, on_error
+        What becomes of a series that fails, as in `forecast`.
+    id_col, time_col, target_col : str
+        The columns that hold the series' names, the time stamps and the values to forecast.
+    client : dask.distributed.Client, optional
+        Split the series over a cluster.
+    progress : bool, optional
+        Show a bar during a long run; by default only on a terminal.
 
     Returns
     -------
     What `forecast` does, with ``cutoff`` (the last stamp seen) and the actual values. Values that
     were estimated have no row.
+
+    Examples
+    --------
+    >>> fc.cross_validation(fc.datasets.sales(), fc.Naive(), h=7, n_windows=2, step_size=7).columns
+    ['unique_id', 'ds', 'cutoff', 'y', 'Naive']
     """
     windows = check_windows(
         n_windows=n_windows, step_size=step_size, refit=refit, input_size=input_size

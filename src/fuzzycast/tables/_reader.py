@@ -100,6 +100,13 @@ def read_table(
     -------
     A polars frame of unique_id, ds, y and the other numeric columns, oldest first. Missing values
     are null.
+
+    Examples
+    --------
+    >>> import io
+    >>> text = io.StringIO("Date;Units\\n30.01.2024;1,5\\n31.01.2024;2")
+    >>> fc.read_table(text, quiet=True)["y"].to_list()
+    [1.5, 2.0]
     """
     options = Options(
         target=target,

@@ -114,6 +114,11 @@ class Auto(Model):
         in common. No value stamped after a forecast's origin is used.
     bounds : (low, high), optional
         Known limits of the series, which forecasts and quantiles keep within. Either may be None.
+
+    Examples
+    --------
+    >>> fc.Auto().fit(fc.datasets.sunspots()).predict(3).shape
+    (3,)
     """
 
     season_length: int | Sequence[int] | None = setting(_periods, default=None, kw_only=False)

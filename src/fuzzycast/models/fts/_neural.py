@@ -39,6 +39,11 @@ class NeuralFTS(NetworkLearner, FuzzySetModel):
     References
     ----------
     Singh, "Applications of Soft Computing in Time Series Forecasting", chapter 4.
+
+    Examples
+    --------
+    >>> fc.NeuralFTS().fit(fc.datasets.sunspots()).predict(3).shape
+    (3,)
     """
 
     partition: str = setting(partitions.check_method, default="repartition")

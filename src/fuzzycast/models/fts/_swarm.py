@@ -36,6 +36,12 @@ class PSO(Settings):
     max_speed : float
         The most that a cut point moves in a step, in mean interval lengths.
     seed : int
+
+    Examples
+    --------
+    >>> model = fc.FuzzyTimeSeries(tuner=fc.PSO(iterations=5))
+    >>> model.fit(fc.datasets.enrollments()).predict(1).shape
+    (1,)
     """
 
     particles: int = setting(_checks.whole(1, 100_000), default=30)

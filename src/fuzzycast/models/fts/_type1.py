@@ -76,6 +76,11 @@ class FuzzyTimeSeries(TunableModel):
     References
     ----------
     Singh, "Applications of Soft Computing in Time Series Forecasting", chapters 2, 3 and 5.
+
+    Examples
+    --------
+    >>> fc.FuzzyTimeSeries().fit(fc.datasets.sunspots()).predict(3).shape
+    (3,)
     """
 
     n_intervals: int | Sequence[int] | None = setting(_check_counts, default=None)

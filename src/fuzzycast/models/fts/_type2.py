@@ -48,6 +48,12 @@ class Type2FTS(TunableModel):
     References
     ----------
     Singh, "Applications of Soft Computing in Time Series Forecasting", chapter 6.
+
+    Examples
+    --------
+    >>> y = fc.datasets.sunspots()
+    >>> fc.Type2FTS().fit(y, X=np.column_stack([y + 5, y - 5])).predict(1).shape
+    (1,)
     """
 
     inference: str = setting(_checks.one_of("singh", "huarng_yu"), default="singh")

@@ -141,6 +141,11 @@ class ConstructiveFuzzy(RuleModel):
     References
     ----------
     Luna, Soares and Ballini, "A Constructive-Fuzzy System Modeling for Time Series Forecasting".
+
+    Examples
+    --------
+    >>> fc.ConstructiveFuzzy().fit(fc.datasets.sunspots()).predict(3).shape
+    (3,)
     """
 
     lags: Lags | str = setting(_auto_or_lags, default="auto")

@@ -65,6 +65,11 @@ class GFNN(RuleModel):
         The penalty on squared coefficients, on standardised patterns.
     memory : int
         How many of the latest samples the conclusions are refitted on when the rules change.
+
+    Examples
+    --------
+    >>> fc.GFNN().fit(fc.datasets.sunspots()).predict(3).shape
+    (3,)
     """
 
     lags: Lags = setting(_checks.lag_list, default=4)

@@ -47,6 +47,11 @@ class NeuroFuzzy(HybridLearner, RuleModel):
     tolerance : float
         Learning ends before `epochs` once the mean squared training error is under this share of
         the target's variance. 0 runs every epoch.
+
+    Examples
+    --------
+    >>> fc.NeuroFuzzy().fit(fc.datasets.sunspots()).predict(3).shape
+    (3,)
     """
 
     lags: Lags = setting(_checks.lag_list, default=8)

@@ -55,6 +55,11 @@ class LocalNeuroFuzzy(HybridLearner):
     ----------
     Wei, Chen and Lee, "A k-NN Based Neuro-Fuzzy System for Time Series Prediction".
     "Time series forecasting with a neuro-fuzzy modeling scheme".
+
+    Examples
+    --------
+    >>> fc.LocalNeuroFuzzy().fit(fc.datasets.sunspots()).predict(3).shape
+    (3,)
     """
 
     window: int = setting(_checks.whole(1, _checks.MAX_WINDOW), default=8)

@@ -94,6 +94,11 @@ class MLPEnsemble(NetworkLearner, LaggedModel):
     References
     ----------
     Singh, "Applications of Soft Computing in Time Series Forecasting", chapter 7.
+
+    Examples
+    --------
+    >>> fc.MLPEnsemble().fit(fc.datasets.sunspots()).predict(3).shape
+    (3,)
     """
 
     lags: int | Sequence[int] = setting(_check_sizes, default=(5, 6, 7, 8, 9))
