@@ -87,7 +87,7 @@ class RecursiveSVD:
 
     Examples
     --------
-    >>> solver = RecursiveSVD().update([1, 1], 2)
+    >>> solver = fc.ops.RecursiveSVD().update([1, 1], 2)
     >>> solver.rank, solver.solve().round(6)
     (1, array([1., 1.]))
     >>> solver.update([1, -1], 4).solve().round(6)
