@@ -22,7 +22,7 @@ from ._days import (
     month_of,
     weekday_of,
 )
-from ._frequencies import Frequency, is_step_count, parse_frequency
+from ._frequencies import Frequency, is_step_count, parse_frequency, spell
 from ._grids import Repeating
 from ._holidays import Holidays, check_holidays
 from ._index import DatedIndex, DatedValues, period_stamps, read_index
@@ -61,6 +61,7 @@ __all__ = [
     "parse_frequency",
     "period_stamps",
     "read_index",
+    "spell",
     "timeline_from",
     "timeline_record",
     "weekday_of",

@@ -11,6 +11,7 @@ from ._categories import (
     find_levels,
     first_rows,
     given_columns,
+    row_names,
 )
 from ._dated import TimeOptions, take
 from ._donors import Block, Donors
@@ -30,6 +31,7 @@ from ._lagged import (
     widened,
 )
 from ._model import Model, check_model, model_classes
+from ._origins import at_each_origin
 from ._quantiles import (
     Wanted,
     bound_columns,
@@ -38,9 +40,9 @@ from ._quantiles import (
     interval_ends,
     quantile_column,
 )
-from ._saving import HEADER, read_saved
+from ._saving import HEADER, described, opened, read_array, read_saved, write_archive
 from ._settings import Settings, setting
-from ._spans import Spans
+from ._spans import Slot, Spans
 from ._state import Learned, State
 from ._targets import (
     by_row,
@@ -71,10 +73,12 @@ __all__ = [
     "Model",
     "RuleModel",
     "Settings",
+    "Slot",
     "Spans",
     "State",
     "TimeOptions",
     "Wanted",
+    "at_each_origin",
     "bound_columns",
     "by_row",
     "calibrate",
@@ -82,6 +86,7 @@ __all__ = [
     "check_quantiles",
     "check_wanted",
     "count_values",
+    "described",
     "encode",
     "expand",
     "find_levels",
@@ -100,14 +105,18 @@ __all__ = [
     "observed_values",
     "observed_y",
     "only",
+    "opened",
     "periods_for",
     "quantile_column",
+    "read_array",
     "read_saved",
     "require_targets",
+    "row_names",
     "samples",
     "setting",
     "span_of",
     "take",
     "warn_if_short",
     "widened",
+    "write_archive",
 ]

@@ -8,7 +8,7 @@ from fuzzycast_kernels.compiler import threads
 
 from .._runtime import Run, run_jobs
 from ._history import History
-from ._spans import Spans
+from ._spans import Slot, Spans
 from ._state import Learned
 
 _FITS_A_THREAD = 4  # are enough to keep it busy
@@ -23,6 +23,25 @@ class Learner(Protocol):
     def _learn(self, history: History) -> Learned: ...
 
     def _absorb(self, history: History, learned: Learned, count: int) -> Learned: ...
+
+    def _verify(self, history: History, learned: Learned) -> None: ...
+
+
+def _learned(model: Learner, history: History, slot: Slot | None) -> Learned:
+    """What the slot keeps of this one history, or else what is learned now, and then kept."""
+    if slot is None:
+        return model._learn(history)
+    learned, row = slot.content
+    if learned is None or row is not None:
+        learned = model._learn(history)
+        slot.content = (learned, None)
+    elif slot.is_loaded:
+        try:
+            model._verify(history, learned)
+        except KeyError as error:
+            raise ValueError(f"its saved fit lacks the array {error}") from None
+    slot.is_loaded = False
+    return learned
 
 
 def at_each_origin(
@@ -39,7 +58,8 @@ def at_each_origin(
     def states(rows: range) -> Iterator[_State]:
         start = int(spans.start[rows.start])
         seen = int(spans.fitted[rows.start])
-        learned = model._learn(data.as_known(start, seen, h=0))
+        slot = None if spans.slots is None else spans.slots[rows.start]
+        learned = _learned(model, data.as_known(start, seen, h=0), slot)
         for row in rows:
             stop = int(spans.stop[row])
             history = data.as_known(start, stop, h)

@@ -42,12 +42,7 @@ def write_saved(
     path: str | os.PathLike[str], model: Settings, state: State | None, extra: dict[str, Any]
 ) -> None:
     """Write a model atomically, with `extra` entries in the header."""
-    header: dict[str, Any] = {
-        "format": FORMAT,
-        "version": VERSION,
-        "written_by": __version__,
-        **_describe(model),
-    }
+    header: dict[str, Any] = {"format": FORMAT, **described(model)}
     arrays: dict[str, NDArray[Any]] = {}
     if state is not None:
         history, learned, names = state
@@ -64,9 +59,20 @@ def write_saved(
         if history.gaps is not None:
             arrays["status"] = history.gaps.status
         arrays |= {f"learned/{name}": array for name, array in learned.items()}
-    text = json.dumps(header | extra, default=_describe, indent=1)
+    write_archive(path, HEADER, header | extra, arrays)
+
+
+def write_archive(
+    path: str | os.PathLike[str],
+    header_name: str,
+    header: dict[str, Any],
+    arrays: dict[str, NDArray[Any]],
+) -> None:
+    """Write a header, to which the versions are added, and arrays, atomically."""
+    versions = {"format": header["format"], "version": VERSION, "written_by": __version__}
+    text = json.dumps(versions | header, default=described, indent=1)
     with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
-        archive.writestr(zipfile.ZipInfo(HEADER), text)
+        archive.writestr(zipfile.ZipInfo(header_name), text)
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
@@ -75,10 +81,20 @@ def write_saved(
 @contextmanager
 def read_saved(path: str | os.PathLike[str]) -> Iterator[SavedFile]:
     """The contents of a file. Whatever fails, here or in the block, is blamed on the file."""
+    with opened(path, HEADER, FORMAT) as (archive, header):
+        state = _read_state(archive, header["fitted"]) if "fitted" in header else None
+        yield SavedFile(header, state)
+
+
+@contextmanager
+def opened(
+    path: str | os.PathLike[str], header_name: str, form: str
+) -> Iterator[tuple[zipfile.ZipFile, dict[str, Any]]]:
+    """The archive and the header of a file in this form, likewise."""
     with open(path, "rb") as file:
         try:
             with zipfile.ZipFile(file) as archive:
-                yield _read(archive, os.fstat(file.fileno()).st_size)
+                yield archive, _header(archive, header_name, form, os.fstat(file.fileno()).st_size)
         except _NewerVersionError as error:
             raise ValueError(
                 f"{path} has format version {error}, newer than the {VERSION} that fuzzycast "
@@ -90,26 +106,25 @@ def read_saved(path: str | os.PathLike[str]) -> Iterator[SavedFile]:
             ) from error
 
 
-def _describe(item: Settings) -> dict[str, Any]:
+def described(item: Settings) -> dict[str, Any]:
     return {"class": type(item).__name__, "settings": item.settings()}
 
 
-def _read(archive: zipfile.ZipFile, file_size: int) -> SavedFile:
+def _header(archive: zipfile.ZipFile, name: str, form: str, file_size: int) -> dict[str, Any]:
     if sum(member.file_size for member in archive.infolist()) > _MOST_INFLATION * file_size:
         raise ValueError(f"it unpacks to over {_MOST_INFLATION} times its size")
-    header = json.loads(archive.read(HEADER))
-    if header["format"] != FORMAT:
+    header = json.loads(archive.read(name))
+    if header["format"] != form:
         raise ValueError(f"its format is {header['format']!r:.60}")
     if _checks.whole(1)("version", header["version"]) > VERSION:
         raise _NewerVersionError(header["version"])
-    state = _read_state(archive, header["fitted"]) if "fitted" in header else None
-    return SavedFile(header, state)
+    return header
 
 
 def _read_state(archive: zipfile.ZipFile, fitted: dict[str, Any]) -> State:
     names = tuple(_checks.text("a name", name) for name in fitted["names"])
     known = _checks.whole(0, len(names) - 1)("known", fitted["known"])
-    buffer = _read_array(archive, "history")
+    buffer = read_array(archive, "history")
     size = buffer.shape[-1]
     _checks.layout({"history": buffer}, history=(len(names), size))
     history = History(_checks.finite("history", buffer), 0, size, known).roomy()
@@ -117,7 +132,7 @@ def _read_state(archive: zipfile.ZipFile, fitted: dict[str, Any]) -> State:
         history = _with_calendar(history, archive, fitted["calendar"])
     if "categories" in fitted:
         history = history._replace(categories=_read_categories(fitted["categories"], names))
-    learned = {name: _read_array(archive, f"learned/{name}") for name in fitted["learned"]}
+    learned = {name: read_array(archive, f"learned/{name}") for name in fitted["learned"]}
     return State(history, learned, names)
 
 
@@ -134,14 +149,14 @@ def _read_categories(records: list[dict[str, Any]], names: tuple[str, ...]) -> C
 
 
 def _with_calendar(history: History, archive: zipfile.ZipFile, record: dict[str, Any]) -> History:
-    arrays = {name: _read_array(archive, name) for name in ("stamps", "has_row")}
+    arrays = {name: read_array(archive, name) for name in ("stamps", "has_row")}
     _checks.layout(arrays, np.int64, stamps=(history.size,))
     _checks.layout(arrays, np.bool_, has_row=(history.size,))
     timeline = timeline_from(record, arrays["stamps"], arrays["has_row"])
     if "status.npy" not in archive.namelist():
         return history._replace(timeline=timeline)
 
-    status = _read_array(archive, "status")
+    status = read_array(archive, "status")
     _checks.layout({"status": status}, np.int8, status=(len(history.buffer), history.size))
     gaps = Gaps(status, periods_for(timeline.calendar.frequency, timeline.time.day))
     if not gaps.observed(0):
@@ -149,7 +164,7 @@ def _with_calendar(history: History, archive: zipfile.ZipFile, record: dict[str,
     return history._replace(timeline=timeline, gaps=gaps)
 
 
-def _read_array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
+def read_array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
     with archive.open(f"{name}.npy") as member:
         array = np.lib.format.read_array(member, allow_pickle=False)
         if member.read(1):  # reading to the end also checks the CRC

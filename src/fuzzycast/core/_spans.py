@@ -4,20 +4,35 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._checks import Ints
+from ._state import Learned
+
+
+@dataclass(slots=True)
+class Slot:
+    """Keeps what a model learned from a span, so that a later run need not learn it again.
+
+    Its `content` is what `_learn` gave, and None. Or it is what a model's own `_run` learned from
+    many spans at once, and this one's row in that. A model may also leave it empty.
+    """
+
+    content: tuple[Learned | None, int | None] = (None, None)  # one field, as threads share it
+    is_loaded: bool = False  # from a file, and not yet verified
 
 
 @dataclass(frozen=True, slots=True)
 class Spans:
     """One forecast a span: fit on columns start..fitted-1, update up to stop-1, then predict.
 
-    The three arrays have one shape. Indexing picks spans, as it would pick rows of an array.
+    The arrays have one shape. Indexing picks spans, as it would pick rows of an array.
     """
 
     start: Ints
     fitted: Ints
     stop: Ints
+    slots: NDArray[Any] | None = None  # a `Slot` for each, if fits are kept
 
     @staticmethod
     def refitted(start: int | Ints, stop: Ints) -> "Spans":
@@ -28,7 +43,8 @@ class Spans:
         return len(self.stop)
 
     def __getitem__(self, which: Any) -> "Spans":
-        return Spans(self.start[which], self.fitted[which], self.stop[which])
+        slots = None if self.slots is None else self.slots[which]
+        return Spans(self.start[which], self.fitted[which], self.stop[which], slots)
 
     @property
     def sizes(self) -> Ints:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ..core import Explanation, Model
 from ..core import model_classes as model_classes
+from ._loading import build_model as build_model
 from ._loading import load as load
 from ._loading import load_with_header as load_with_header
 from .fts import PSO

@@ -25,34 +25,22 @@ for _package, _names in _FORMER_MODULES.items():
 
 
 def load(path: str | os.PathLike[str]) -> Model:
-    """Read a model written by its `save`. No code is run from the file.
-
-    Parameters
-    ----------
-    path : str or path
-        The file.
-
-    Returns
-    -------
-    The model, fitted if it was saved so.
-
-    Examples
-    --------
-    >>> fc.Naive().fit([3, 5, 4]).save("model.fzc")
-    >>> fc.load("model.fzc").predict(1).tolist()
-    [4.0]
-    """
+    """Read the file of one model. No code is run from it."""
     model, _ = load_with_header(path)
     return model
 
 
 def load_with_header(path: str | os.PathLike[str]) -> tuple[Model, dict[str, Any]]:
     with read_saved(path) as (header, state):
-        with silenced():  # whoever made the model was told of any ignored setting
-            model = _build(header, model_classes())
+        model = build_model(header)
         if state is not None:
             model._restore(state)
     return model, header
+
+
+def build_model(description: dict[str, Any]) -> Model:
+    with silenced():  # whoever made the model was told of any ignored setting
+        return _build(description, model_classes())
 
 
 def _build(description: dict[str, Any], classes: dict[str, Any]) -> Any:

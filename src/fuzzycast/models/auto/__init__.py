@@ -1,7 +1,7 @@
 """Auto: a pool of local models, sized and weighted from the series itself.
 
 _model        the class, which puts the rest together
-_batched      many series or origins at once
+_batched      many series or origins at once; `_kept` has what it learns of them
 
 The calendar
 _timing       taking time out of a dated history, by way of the next two

@@ -3,10 +3,12 @@
 Each step is one kernel for a whole batch of spans, so Python's share does not grow with their number.
 """
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Callable, Generator, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzycast_kernels.calendar.records import Almanacs
 from fuzzycast_kernels.compiler import threads
@@ -16,12 +18,22 @@ from fuzzycast_kernels.traits.batch import LOW, Batch, fill_limits
 from ..._checks import Flags, Floats, Ints
 from ..._runtime import Run
 from ...core import NO_GAPS, History, Spans
-from . import _almanac, _cleaning, _cycles, _first_year, _pools, _preparation, _spread, _timing
+from . import (
+    _almanac,
+    _cleaning,
+    _cycles,
+    _first_year,
+    _kept,
+    _pools,
+    _preparation,
+    _spread,
+    _timing,
+)
 from ._almanac import Adjusted, Calendar
 from ._batches import MEMORY, for_each, latest, memory
 from ._cleaning import Cleaned
+from ._kept import Fits
 from ._periods import are_mondays, step_days
-from ._pools import Pools
 
 # Work is counted in values that the members read, with allowances for all else.
 _WORK_OF_A_BATCH = 2_000_000  # for each thread: about a tenth of a second, and tens of megabytes
@@ -52,14 +64,6 @@ class _Prepared(NamedTuple):
     adjusted: Adjusted | None = None  # by those
 
 
-class _Fits(NamedTuple):
-    """What is learned from each of some spans."""
-
-    prepared: _Prepared
-    years: Ints
-    pools: Pools
-
-
 def limits_of(data: History, spans: Spans) -> Floats:
     """The LOW and the HIGH end of each span's values."""
     return _limits(_batch(data, spans.start, spans.stop))
@@ -73,6 +77,8 @@ def _limits(batch: Batch) -> Floats:
 
 def run(order: Order, rows: Ints, is_left: Flags) -> Run:
     """Forecast these rows of the spans. A series that must be squeezed `is_left` for the caller."""
+    if order.spans.slots is not None:
+        rows = yield from _run_kept(order, order.spans.slots, rows, is_left)
     dates = order.data.dates
     is_timeless = _timing.are_timeless(dates, order.spans[rows], order.given_seasons)
     if is_timeless.any():
@@ -81,17 +87,46 @@ def run(order: Order, rows: Ints, is_left: Flags) -> Run:
         return
 
     rows = rows[~is_timeless]
-    with_cycles = not order.given_seasons and _cycles.has_year(dates)
     # A week is named by its first day if that is a Monday, and otherwise by its last.
     on_mondays = are_mondays(dates.wall[order.spans.start[rows]] // dates.day)
     for alike in (rows[on_mondays], rows[~on_mondays]) if step_days(dates) > 1 else (rows,):
         if len(alike):
-            spans = order.spans[alike]
-            ends = spans.stop + order.forecasts.shape[1]
-            calendar = _almanac.calendar_of(dates, spans.start, ends, with_cycles)
-            if dates.frequency.opens_and_closes:  # and these spans have no other weeks
-                calendar = calendar._replace(cycle=dates.frequency.steps_a_week)
-            yield from _run_alike(order, alike, calendar, is_left)
+            yield from _run_alike(order, alike, _calendar(order, alike), is_left)
+
+
+def _calendar(order: Order, rows: Ints, holiday_names: list[str] | None = None) -> Calendar:
+    dates = order.data.dates
+    if dates is None:
+        raise ValueError("its fit has effects of a calendar, but it has no calendar")
+    spans = order.spans[rows]
+    ends = spans.stop + order.forecasts.shape[1]
+    with_cycles = not order.given_seasons and _cycles.has_year(dates)
+    calendar = _almanac.calendar_of(dates, spans.start, ends, with_cycles, holiday_names)
+    if dates.frequency.opens_and_closes:  # and these spans have no other weeks
+        return calendar._replace(cycle=dates.frequency.steps_a_week)
+    return calendar
+
+
+def _run_kept(
+    order: Order, slots: NDArray[Any], rows: Ints, is_left: Flags
+) -> Generator[int, None, Ints]:
+    """Forecast those of the rows whose slots keep the fits of a batch, and return the others."""
+    contents = [slot.content for slot in slots[rows]]
+    places_by_batch = defaultdict(list)
+    for place, (kept, _) in enumerate(contents):
+        places_by_batch[id(kept)].append(place)
+    others = rows[places_by_batch.pop(id(None), [])]
+    for places in places_by_batch.values():
+        kept, _ = contents[places[0]]
+        own = rows[places]
+        fit_of = np.array([contents[place][1] for place in places], np.int64)
+        names = _kept.holiday_names(kept)
+        calendar = None if names is None else _calendar(order, own, names)
+        fits = _kept.from_arrays(kept, calendar, fit_of)
+        _forecast(order, own, calendar, fits, fit_of, prepared=None)
+        is_left[own] = fits.is_spiky[fit_of]
+        yield len(own) - int(np.count_nonzero(is_left[own]))
+    return others
 
 
 def _run_alike(order: Order, rows: Ints, calendar: Calendar | None, is_left: Flags) -> Run:
@@ -103,13 +138,17 @@ def _run_alike(order: Order, rows: Ints, calendar: Calendar | None, is_left: Fla
     reading = values_read + _WORK_OF_A_RUN
     forecasting = reading + _WORK_OF_A_STEP * order.forecasts.shape[1]
     for some in _batches(_RUNS_IN_A_FIT * reading[firsts] + forecasting[firsts]):
-        fits = _fit(order, spans[firsts[some]], calendar)
+        fits, prepared = _fit(order, spans[firsts[some]], calendar)
+        if spans.slots is not None:
+            kept = _kept.as_arrays(fits, calendar)
+            for row, slot in enumerate(spans.slots[firsts[some]]):
+                slot.content = (kept, row)
         own = slice(bounds[some.start], bounds[some.stop])
         fit_of = np.arange(len(fits.years)).repeat(np.diff(bounds[some.start : some.stop + 1]))
         for part in _batches(forecasting[own]):
             chosen = rows[own][part]
-            _forecast(order, chosen, calendar, fits, fit_of[part])
-            is_left[chosen] = fits.prepared.is_spiky[fit_of[part]]
+            _forecast(order, chosen, calendar, fits, fit_of[part], prepared)
+            is_left[chosen] = fits.is_spiky[fit_of[part]]
             yield len(chosen) - int(np.count_nonzero(is_left[chosen]))
 
 
@@ -140,7 +179,7 @@ def _some(batch: Batch, rows: Ints) -> Batch:
     return Batch(values, status, *(column[rows] for column in by_series))
 
 
-def _fit(order: Order, spans: Spans, calendar: Calendar | None) -> _Fits:
+def _fit(order: Order, spans: Spans, calendar: Calendar | None) -> tuple[Fits, _Prepared]:
     data = order.data
     whole = _batch(data, spans.start, spans.fitted)
     if calendar is None:
@@ -148,7 +187,8 @@ def _fit(order: Order, spans: Spans, calendar: Calendar | None) -> _Fits:
     else:
         prepared = _prepared_by_dates(order, whole, calendar)
     years = _first_year.possible_years(data.dates, spans.start, spans.fitted, order.given_seasons)
-    return _Fits(prepared, years, _pools.fit(prepared.clean.batch))
+    seasons, clean, is_spiky, almanacs, _ = prepared
+    return Fits(seasons, clean.limits, is_spiky, almanacs, years, _pools.fit(clean.batch)), prepared
 
 
 def _prepared(whole: Batch, seasons: Ints) -> _Prepared:
@@ -204,7 +244,7 @@ def _seasons_beside(order: Order, batch: Batch, calendar: Calendar, has_year: Fl
 
 
 def _updated(
-    order: Order, spans: Spans, calendar: Calendar | None, fitted: _Prepared, fit_of: Ints
+    order: Order, spans: Spans, calendar: Calendar | None, fitted: Fits, fit_of: Ints
 ) -> _Prepared:
     """The series up to the ends of the spans, each prepared as its fit was."""
     whole = _batch(order.data, spans.start, spans.stop)
@@ -216,18 +256,25 @@ def _updated(
         adjusted = _almanac.adjusted(whole, whole.starts, calendar, almanacs, h)
         whole = adjusted.batch
     seasons = fitted.seasons[fit_of]
-    clean = _cleaning.cleaned(_seen(whole, seasons), fitted.clean.limits[fit_of])
+    clean = _cleaning.cleaned(_seen(whole, seasons), fitted.limits[fit_of])
     return _Prepared(seasons, clean, fitted.is_spiky[fit_of], almanacs, adjusted)
 
 
 def _forecast(
-    order: Order, rows: Ints, calendar: Calendar | None, fits: _Fits, fit_of: Ints
+    order: Order,
+    rows: Ints,
+    calendar: Calendar | None,
+    fits: Fits,
+    fit_of: Ints,
+    prepared: _Prepared | None,
 ) -> None:
+    """`prepared` has the series as they were fitted, if that was done just now."""
     spans = order.spans[rows]
     h = order.forecasts.shape[1]
-    prepared, years, pools = fits
-    if len(rows) != len(years) or (spans.stop != spans.fitted).any():
-        prepared = _updated(order, spans, calendar, prepared, fit_of)
+    years = fits.years
+    pools = fits.pools
+    if prepared is None or len(rows) != len(years) or (spans.stop != spans.fitted).any():
+        prepared = _updated(order, spans, calendar, fits, fit_of)
         pools = pools.of_series(fit_of)
     _, clean, _, almanacs, adjusted = prepared
 

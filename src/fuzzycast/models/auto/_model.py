@@ -288,6 +288,9 @@ class Auto(Model):
         if len(data.buffer) > 1 or (self.borrow and data.donors is not None):
             return np.zeros(len(spans), bool)
         is_batched = _timing.suit_a_batch(data.dates, spans, h)
+        if spans.slots is not None:  # a series that was fitted alone stays so
+            contents = [slot.content for slot in spans.slots]
+            is_batched &= np.array([kept is None or row is not None for kept, row in contents])
         if data.gaps is not None:  # an origin inside a hole needs estimates of its own
             is_batched &= ~data.gaps.bridged(spans.fitted - 1) & ~data.gaps.bridged(spans.stop - 1)
         if self.bounds is not None:
