@@ -1,11 +1,13 @@
-"""Auto's speed: python -m benchmarks.auto [peers] [python] [long] [million]
+"""Auto's speed: python -m benchmarks.auto [peers] [python] [long] [million] [fitted]
 
 `python -m benchmarks.threads` has its gain from a second thread.
 """
 
+import copy
 import multiprocessing
 import os
 import sys
+import tempfile
 import warnings
 from functools import partial
 
@@ -97,8 +99,26 @@ def million():
         print_table(["Series", "Time", "A series", "Peak memory a series"], rows)
 
 
+def fitted():
+    panel, new_rows, df = auto.fitted_panel()
+    with tempfile.TemporaryDirectory() as folder:
+        path = os.path.join(folder, "panel.fzc")
+        jobs = {
+            "`fc.forecast`": partial(fc.forecast, df, fc.Auto(MONTHS), MONTHS, LEVELS),
+            "`fit`": partial(fc.Forecaster(fc.Auto(MONTHS)).fit, df),
+            "`update` and `predict`": lambda: (
+                copy.copy(panel).update(new_rows).predict(MONTHS, LEVELS)
+            ),
+            "`save` and `load`": lambda: (panel.save(path), fc.load(path)),
+        }
+        times = best_times(*jobs.values(), rounds=2)
+    print_table(["Call", "Time"], zip(jobs, map(duration, times), strict=True))
+
+
 def main(names):
-    for section in chosen({each.__name__: each for each in (peers, python, long, million)}, names):
+    for section in chosen(
+        {each.__name__: each for each in (peers, python, long, million, fitted)}, names
+    ):
         section()
         print()
 

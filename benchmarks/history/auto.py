@@ -1,5 +1,6 @@
 """Auto on panels, in backtests, in a service and on a long series."""
 
+import copy
 import time
 from functools import partial
 from unittest import mock
@@ -151,3 +152,24 @@ class AutoLongSeries:
         return update_seconds()
 
     track_update_and_predict.unit = "seconds"
+
+
+def fitted_panel(series=10_000, length=60):
+    """A fitted panel of months, the rows of one more month, and all the rows."""
+    df = frame_of(seasonal_walks(series, length + 1, 12))
+    is_new = pl.col("ds") == length
+    return fc.Forecaster(fc.Auto(12)).fit(df.filter(~is_new)), df.filter(is_new), df
+
+
+class FittedPanel:
+    def setup(self):
+        if not hasattr(fc, "Forecaster"):
+            raise NotImplementedError("this commit has no fitted panels")
+        self.fitted, self.new_rows, _ = fitted_panel()
+
+    def time_update_and_predict(self):
+        copy.copy(self.fitted).update(self.new_rows).predict(12, LEVELS)
+
+    def time_save_and_load(self):
+        self.fitted.save("panel.fzc")
+        fc.load("panel.fzc")

@@ -22,11 +22,12 @@ if TYPE_CHECKING:
     from .evaluation import diebold_mariano as diebold_mariano
     from .evaluation import metrics as metrics
     from .models import *  # noqa: F403
-    from .models import load as load
+    from .panel import Forecaster as Forecaster
     from .panel import SeriesFailure as SeriesFailure
     from .panel import SeriesWarning as SeriesWarning
     from .panel import cross_validation as cross_validation
     from .panel import forecast as forecast
+    from .panel import load as load
     from .tables import read_table as read_table
 
 _MODULES = {
@@ -43,7 +44,8 @@ _HOMES = {
     "forecast": ".panel",
     "GapWarning": ".core",
     "IntervalWarning": ".core",
-    "load": ".models",
+    "Forecaster": ".panel",
+    "load": ".panel",
     "read_table": ".tables",
     "SeriesFailure": ".panel",
     "SeriesWarning": ".panel",

@@ -5,6 +5,7 @@ These names are for the other packages. The public ones among them are exported 
 
 from ._api import cross_validation, forecast
 from ._clock import Clock
+from ._forecaster import Forecaster, load
 from ._options import CUTOFF_COLUMN, Layout
 from ._panel import Panel
 from ._reports import SeriesFailure, SeriesWarning, report
@@ -12,11 +13,13 @@ from ._reports import SeriesFailure, SeriesWarning, report
 __all__ = [
     "CUTOFF_COLUMN",
     "Clock",
+    "Forecaster",
     "Layout",
     "Panel",
     "SeriesFailure",
     "SeriesWarning",
     "cross_validation",
     "forecast",
+    "load",
     "report",
 ]

@@ -1,5 +1,7 @@
 """From a frame that fits in memory to the frame of its forecasts."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import narwhals as nw
@@ -25,7 +27,30 @@ def answer(
     """The output frame, of the kind of `df`. `whole` is as for `Panel`."""
     frame = as_frame("df", df, options.layout.input_columns)
     panel = Panel(frame, options.layout, whole)
+    output = answer_panel(panel, options, future, partial(Request, client=client))
+    if isinstance(nw.from_native(df), nw.LazyFrame):
+        output = output.lazy()
+    sources = {name: name for name in options.layout.key_columns}
+    if options.windows is not None:
+        sources[CUTOFF_COLUMN] = options.layout.time_col
+    return with_types_of(df, output.to_native(), sources)
+
+
+def answer_panel(
+    panel: Panel,
+    options: Options,
+    future: Future | None,
+    request_of: Callable[[Panel, Ints, Options], Request],
+) -> Any:
+    """The output as a narwhals frame."""
     series = panel.dated()
+    make_ready(panel, series, options, future)
+    request = request_of(panel, series, options)
+    return _output_frame(request, request.run())
+
+
+def make_ready(panel: Panel, series: Ints, options: Options, future: Future | None) -> None:
+    """Continue the dates and the known covariates of `series` as far as the forecasts reach."""
     cells = (
         len(series) * options.cases_per_series * options.h * (1 + len(options.wanted.probabilities))
     )
@@ -35,15 +60,6 @@ def answer(
         panel.make_room(options.h)
     if future is not None and len(series):
         future.add_to(panel, series, options.h)
-
-    request = Request(panel, series, options, client)
-    output = _output_frame(request, request.run())
-    if isinstance(nw.from_native(df), nw.LazyFrame):
-        output = output.lazy()
-    sources = {name: name for name in options.layout.key_columns}
-    if options.windows is not None:
-        sources[CUTOFF_COLUMN] = options.layout.time_col
-    return with_types_of(df, output.to_native(), sources)
 
 
 def _output_frame(request: Request, forecasts: dict[str, Floats]) -> Any:
@@ -60,7 +76,7 @@ def _output_frame(request: Request, forecasts: dict[str, Floats]) -> Any:
         rows, output = _validation_keys(request)
     for name in list(forecasts):
         values = forecasts.pop(name)  # so that its memory is free before the frame is built
-        output[name] = _number_column(name, values.ravel()[rows], panel.ids.implementation)
+        output[name] = number_column(name, values.ravel()[rows], panel.ids.implementation)
 
     series = np.repeat(request.series, request.options.h)[rows]
     return nw.maybe_reset_index(panel.ids[series].to_frame()).with_columns(**output)
@@ -90,12 +106,12 @@ def _validation_keys(request: Request) -> tuple[Ints, dict[str, Any]]:
     output = {
         panel.layout.time_col: panel.clock.column(stamps[:, 1:][kept]),
         CUTOFF_COLUMN: panel.clock.column(stamps[case_of_row, 0]),
-        name: _number_column(name, panel.target[targets[kept]], panel.ids.implementation),
+        name: number_column(name, panel.target[targets[kept]], panel.ids.implementation),
     }
     return cases[case_of_row] * h + step_of_row, output
 
 
-def _number_column(name: str, values: Floats, backend: Any) -> Any:
+def number_column(name: str, values: Floats, backend: Any) -> Any:
     """What is missing is NaN in pandas, and null elsewhere."""
     column = nw.new_series(name, values, backend=backend)
     if backend.is_pandas_like():

@@ -8,7 +8,7 @@ from ..evaluation import check_client
 from ._answer import answer
 from ._dask import answer_lazily
 from ._future import Future
-from ._options import Options, check_options, check_windows
+from ._options import Options, check_options, check_windows, require_future
 from ._reports import OnError
 
 
@@ -104,10 +104,7 @@ def forecast(
         progress=progress,
         windows=None,
     )
-    if bool(options.layout.known) != (future is not None):
-        raise ValueError(
-            "known and future go together: the columns' names, and a frame of their next values"
-        )
+    require_future(options.layout, future)
     return _run(df, options, future=future, client=client)
 
 

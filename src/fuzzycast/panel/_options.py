@@ -140,11 +140,19 @@ def check_options(
         progress=progress,
         windows=windows,
     )
-    _require_distinct([*layout.key_columns, *options.result_columns()])
+    require_distinct_columns(options)
     return options
 
 
-def _require_distinct(columns: list[str]) -> None:
+def require_future(layout: Layout, future: Any) -> None:
+    if bool(layout.known) != (future is not None):
+        raise ValueError(
+            "known and future go together: the columns' names, and a frame of their next values"
+        )
+
+
+def require_distinct_columns(options: Options) -> None:
+    columns = [*options.layout.key_columns, *options.result_columns()]
     for name, count in Counter(columns).items():
         if count > 1:
             raise ValueError(

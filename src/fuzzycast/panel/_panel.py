@@ -1,5 +1,6 @@
 """A long frame as one buffer of series laid end to end, with its gaps estimated."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import narwhals as nw
@@ -8,7 +9,7 @@ import numpy as np
 from .. import _checks
 from .._checks import Flags, Floats, Ints
 from .._notices import warn
-from ..calendars import Frequency, Rules, parse_frequency
+from ..calendars import Frequency, Rules, Timeline, parse_frequency
 from ..core import (
     Categories,
     Gaps,
@@ -18,6 +19,7 @@ from ..core import (
     gap_finding,
     gap_warning,
     periods_for,
+    row_names,
 )
 from ._clock import Clock
 from ._columns import covariate_rows, levels_in, numbers, subject
@@ -123,6 +125,20 @@ class Panel:
         has_calendar = self._timetable.has_calendar()
         return self.by_id[has_calendar[self.by_id]]
 
+    def usable(self) -> Ints:
+        """The series that are not broken, in order of id."""
+        return self.by_id[~np.isin(self.by_id, list(self.broken))]
+
+    def timeline(self, series: int) -> Timeline:
+        """That of one series, from its first value on."""
+        timeline = self._timetable.timelines[self._timetable.kinds[series]]
+        steps = slice(self.starts[series] - self.origins[series], None)
+        return replace(timeline, utc=timeline.utc[steps], has_row=timeline.has_row[steps])
+
+    def row_names(self) -> tuple[str, ...]:
+        """The label of each row of the buffer."""
+        return row_names(self.layout.value_columns, self._categories)
+
     def by_frequency(self) -> dict[Frequency, Ints]:
         """The usable series of each frequency, in order of id."""
         timelines = self._timetable.timelines
@@ -130,7 +146,7 @@ class Panel:
         for kind in sorted(timelines):
             kinds_by_frequency.setdefault(timelines[kind].calendar.frequency, []).append(kind)
 
-        usable = self.by_id[~np.isin(self.by_id, list(self.broken))]
+        usable = self.usable()
         usable_kinds = self._timetable.kinds[usable]
         return {
             frequency: usable[np.isin(usable_kinds, kinds)]

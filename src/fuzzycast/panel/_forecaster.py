@@ -1,0 +1,281 @@
+"""`fc.Forecaster`: a panel that is fitted once, and then takes new rows."""
+
+import os
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Ints
+from .._notices import silenced
+from ..core import Explanation, Model, check_wanted
+from ..models import load as load_model
+from . import _inspection, _saving
+from ._answer import answer_panel, make_ready
+from ._fits import Fits, FittedRequest, still_fitting
+from ._future import Future
+from ._growth import grown
+from ._options import Options, check_options, require_distinct_columns, require_future
+from ._panel import Panel
+from ._reports import OnError
+from ._rows import own_rows, with_new_rows
+
+
+class _State(NamedTuple):
+    """It is replaced whole, so that a call that fails changes nothing."""
+
+    rows: Any  # a narwhals frame, as from `own_rows`
+    fits: Fits
+
+
+class Forecaster:
+    """Models that are fitted once to every series of a long frame, and then take new rows.
+
+    Parameters
+    ----------
+    models : Model or list of Model
+        Each is copied, and fitted on every series.
+    covariates, known : list of str
+        Columns known only up to now, and columns known in advance.
+    freq, gaps, holidays
+        How time is read, as in `fc.forecast`.
+    fallback, on_error
+        What becomes of a series that fails, as in `fc.forecast`.
+    id_col, time_col, target_col : str
+        The columns that hold the series' names, the time stamps and the values to forecast.
+    progress : bool, optional
+        Show a bar during a long run; by default only on a terminal.
+
+    Examples
+    --------
+    >>> sales = fc.datasets.sales().sort("ds")
+    >>> stores = fc.Forecaster(fc.SeasonalNaive()).fit(sales[:-3])
+    >>> stores.update(sales[-3:]).predict(7).shape
+    (21, 3)
+    """
+
+    def __init__(
+        self,
+        models: Model | Sequence[Model],
+        *,
+        covariates: Sequence[str] = (),
+        known: Sequence[str] = (),
+        freq: Any = None,
+        gaps: str = "fill",
+        holidays: Any = None,
+        fallback: Model | None = None,
+        on_error: OnError = "warn",
+        id_col: str = "unique_id",
+        time_col: str = "ds",
+        target_col: str = "y",
+        progress: bool | None = None,
+    ) -> None:
+        self._options = check_options(
+            models=models,
+            h=1,
+            level=None,
+            quantiles=None,
+            covariates=covariates,
+            known=known,
+            freq=freq,
+            gaps=gaps,
+            holidays=holidays,
+            fallback=fallback,
+            on_error=on_error,
+            id_col=id_col,
+            time_col=time_col,
+            target_col=target_col,
+            progress=progress,
+            windows=None,
+        )
+        self._state: _State | None = None
+
+    def fit(self, df: Any) -> Self:
+        """Fit every model to every series, in place of any earlier fits.
+
+        Parameters
+        ----------
+        df : pandas, polars or Arrow frame
+            One row for each series and time stamp, in any order.
+
+        Returns
+        -------
+        The forecaster itself.
+        """
+        rows = own_rows("df", df, self._options.layout)
+        panel = Panel(rows, self._options.layout)
+        self._state = _State(rows, _with_missing_fits(panel, panel.dated(), self._options, {}))
+        return self
+
+    def update(self, new_rows: Any) -> Self:
+        """Take rows for any of the series without fitting again, and fit any new series.
+
+        Rows that were seen before are passed over if they are equal, and otherwise refused. An
+        update that fails changes nothing.
+
+        Parameters
+        ----------
+        new_rows : frame
+            Of the kind that `fit` was given, with the same columns.
+
+        Returns
+        -------
+        The forecaster itself.
+        """
+        state = self._fitted_state()
+        layout = self._options.layout
+        rows = with_new_rows(state.rows, new_rows, layout)
+        if rows is state.rows:
+            return self
+        panel = grown(self._panel(state), rows)
+        fits = still_fitting(state.fits, panel)
+        series = panel.usable()
+        labels = panel.ids[series].to_list()
+        lacks_a_fit = [any(label not in own for own in fits.values()) for label in labels]
+        if any(lacks_a_fit):
+            # A series that is still too short is reported by `predict`.
+            patient = self._options._replace(on_error=lambda failures: None)
+            fits = _with_missing_fits(panel, series[lacks_a_fit], patient, fits)
+        self._state = _State(rows, fits)
+        return self
+
+    def predict(
+        self,
+        h: int = 1,
+        level: float | Sequence[float] | None = None,
+        *,
+        quantiles: float | Sequence[float] | None = None,
+        future: Any = None,
+    ) -> Any:
+        """Forecast the next `h` steps of every series.
+
+        Parameters
+        ----------
+        h : int
+            How many steps to forecast.
+        level, quantiles : number or list of numbers, optional
+            Add bounds and quantiles, as in `fc.forecast`.
+        future : frame, optional
+            The next `h` values of the `known` columns, for each series.
+
+        Returns
+        -------
+        The frame that `fc.forecast` returns.
+        """
+        state = self._fitted_state()
+        options = self._asking(h, future)._replace(wanted=check_wanted(level, quantiles))
+        require_distinct_columns(options)
+        ahead = None if future is None else Future(future, options.layout)
+        request = partial(FittedRequest, fits=state.fits)
+        return answer_panel(self._panel(state), options, ahead, request).to_native()
+
+    def fitted(self) -> Any:
+        """The in-sample one-step values, which reconciliation needs.
+
+        Returns
+        -------
+        A frame of the id, the time, the target and a column for each model, with a row for each
+        value that was observed. A model's value is missing where it has none.
+        """
+        state = self._fitted_state()
+        return _inspection.in_sample(self._panel(state), self._options, state.fits).to_native()
+
+    def explain(
+        self, series: Any, h: int = 1, *, model: str | None = None, future: Any = None
+    ) -> Explanation:
+        """The workings of one series' forecast.
+
+        Parameters
+        ----------
+        series
+            Its id.
+        h : int
+            How many steps ahead the forecast is.
+        model : str, optional
+            The name of one of the models; by default the first.
+        future : frame, optional
+            The next `h` values of the `known` columns.
+
+        Returns
+        -------
+        An `Explanation`.
+        """
+        state = self._fitted_state()
+        options = self._asking(h, future)
+        by_name = {each.name: each for each in options.models}
+        name = _checks.one_of(*by_name)("model", options.models[0].name if model is None else model)
+        if by_name[name]._reads_panel():
+            raise ValueError("a forecast that borrows cannot be explained; use borrow=False")
+        if series not in state.fits[name]:
+            raise ValueError(f"{name} has no fit for a series {series!r}")
+
+        panel = self._panel(state)
+        number = np.array([panel.ids.to_list().index(series)])
+        make_ready(
+            panel, number, options, None if future is None else Future(future, options.layout)
+        )
+        return _inspection.explain(
+            panel, number, by_name[name], state.fits[name][series], options.h
+        )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the options, the rows and the fits to one file, atomically. `fc.load` reads it.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, which is replaced if it exists.
+        """
+        _saving.write(path, self._options, *self._fitted_state())
+
+    def _asking(self, h: Any, future: Any) -> Options:
+        require_future(self._options.layout, future)
+        return self._options._replace(h=_checks.horizon("h", h))
+
+    def _fitted_state(self) -> _State:
+        if self._state is None:
+            raise ValueError("the Forecaster is not fitted; call fit(df) first")
+        return self._state
+
+    def _panel(self, state: _State) -> Panel:
+        with silenced():
+            return Panel(state.rows, self._options.layout)
+
+
+def load(path: str | os.PathLike[str]) -> Model | Forecaster:
+    """Read a model or a `Forecaster` that its `save` wrote. No code is run from the file.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+
+    Returns
+    -------
+    What was saved, fitted if it was saved so.
+
+    Examples
+    --------
+    >>> fc.Naive().fit([3, 5, 4]).save("model.fzc")
+    >>> fc.load("model.fzc").predict(1).tolist()
+    [4.0]
+    """
+    if not _saving.holds_a_panel(path):
+        return load_model(path)
+    with _saving.read(path) as (arguments, rows, fits):
+        forecaster = Forecaster(**arguments)
+        panel = forecaster._panel(_State(rows, fits))
+        forecaster._state = _State(rows, still_fitting(fits, panel))
+    return forecaster
+
+
+def _with_missing_fits(panel: Panel, series: Ints, options: Options, fits: Fits) -> Fits:
+    """Fit by forecasting one step, on which the covariates known in advance stay as they are."""
+    panel.make_room(1)
+    known = slice(panel.outline().variables, None)
+    panel.buffer[known, panel.stops] = panel.buffer[known, panel.stops - 1]
+    request = FittedRequest(panel, series, options, fits)
+    request.run()
+    return {name: fits.get(name, {}) | new for name, new in request.new_fits.items()}

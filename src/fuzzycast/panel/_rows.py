@@ -1,0 +1,137 @@
+"""The rows that a fitted panel keeps, and adding new ones to them."""
+
+from typing import Any
+
+import narwhals as nw
+import numpy as np
+
+from .._checks import Flags
+from ._clock import Clock
+from ._columns import as_frame, may_hold_text, numbers
+from ._grouping import sort_order
+from ._options import Layout
+
+# Columns that are added for a join.
+_OLD_ROW = "old row"
+_NEW_ROW = "new row"
+_LAST = "last stamp"
+
+
+def own_rows(name: str, df: Any, layout: Layout) -> Any:
+    """A narwhals copy of the columns that are used, sorted by id and time, with numbers as floats."""
+    if hasattr(df, "map_partitions"):
+        raise ValueError(f"{name} must be a frame in memory; compute it first")
+    frame = as_frame(name, df, layout.input_columns)[layout.input_columns]
+    return _sorted(_with_floats(nw.maybe_reset_index(frame), layout), layout)
+
+
+def _with_floats(frame: Any, layout: Layout) -> Any:
+    """So that whole numbers can be followed by fractions."""
+    names = [name for name in layout.covariate_columns if not may_hold_text(frame[name])]
+    columns = [
+        nw.new_series(name, numbers(frame[name]), backend=frame.implementation)
+        for name in (layout.target_col, *names)
+    ]
+    return frame.with_columns(*columns)
+
+
+def _sorted(frame: Any, layout: Layout) -> Any:
+    order = sort_order(frame[layout.id_col], Clock(frame[layout.time_col]).utc)
+    return nw.maybe_reset_index(frame[order])
+
+
+def with_new_rows(rows: Any, new_rows: Any, layout: Layout) -> Any:
+    """The rows, and those of the new ones that come after the last of their series.
+
+    It is `rows` itself if there are none such. An earlier row must equal the one that was seen.
+    """
+    new = _in_types_of(rows, own_rows("new_rows", new_rows, layout), layout)
+    old_keys = _keys(rows, layout).with_row_index(_OLD_ROW)
+    new_keys = _keys(new, layout).with_row_index(_NEW_ROW)
+    ends = old_keys.group_by("id").agg(nw.col("stamp").max().alias(_LAST))
+    earlier = new_keys.join(ends, on="id").filter(nw.col("stamp") <= nw.col(_LAST))
+    is_new = np.ones(len(new), bool)
+    if len(earlier):
+        is_new[earlier[_NEW_ROW].to_numpy()] = False
+        _refuse_revisions(rows, new, ~is_new, earlier.join(old_keys, on=["id", "stamp"]), layout)
+    if not is_new.any():
+        return rows
+    joined = nw.concat([rows, new[np.flatnonzero(is_new)]])
+    return _sorted(nw.maybe_reset_index(joined), layout)
+
+
+def _keys(frame: Any, layout: Layout) -> Any:
+    ids = frame[layout.id_col]
+    if ids.dtype in (nw.Categorical, nw.Enum, nw.Object):
+        ids = ids.cast(nw.String)
+    stamps = nw.new_series("stamp", Clock(frame[layout.time_col]).utc, backend=ids.implementation)
+    return ids.alias("id").to_frame().with_columns(stamps)
+
+
+def _kind_of(dtype: Any) -> str:
+    """Types of one kind can stand for each other."""
+    if dtype.is_integer():
+        return "whole numbers"
+    if dtype == nw.Datetime:
+        return "times without a zone" if dtype.time_zone is None else "times with a zone"
+    return "text" if dtype in (nw.String, nw.Categorical, nw.Enum) else str(dtype)
+
+
+def _in_types_of(rows: Any, new: Any, layout: Layout) -> Any:
+    if new.implementation != rows.implementation:
+        raise ValueError(
+            f"new_rows must be a {rows.implementation} frame, as the first rows were; "
+            f"got one of {new.implementation}"
+        )
+    for name in layout.input_columns:
+        wanted = rows[name].dtype
+        given = new[name]
+        if given.dtype == wanted:
+            continue
+        if _kind_of(given.dtype) != _kind_of(wanted):
+            raise ValueError(
+                f"column {name!r} of new_rows holds {_kind_of(given.dtype)}, but the first rows "
+                f"held {_kind_of(wanted)}; convert it"
+            )
+        new = new.with_columns(_cast(given, wanted))
+    return new
+
+
+def _cast(column: Any, dtype: Any) -> Any:
+    """The column in a type of its kind, which must hold its values exactly."""
+    refusal = ValueError(f"column {column.name!r} of new_rows does not fit the type {dtype}")
+    if column.dtype == nw.Datetime and dtype.time_zone is not None:
+        column = column.dt.convert_time_zone(dtype.time_zone)
+    try:
+        cast = column.cast(dtype)
+    except Exception:  # each library has errors of its own
+        raise refusal from None
+    if cast.to_list() != column.to_list():
+        raise refusal
+    return cast
+
+
+def _refuse_revisions(rows: Any, new: Any, is_earlier: Flags, pairs: Any, layout: Layout) -> None:
+    """`pairs` has the numbers of the earlier new rows that were seen, and of those that they repeat."""
+    repeats = pairs[_NEW_ROW].to_numpy()
+    seen = rows[pairs[_OLD_ROW].to_numpy()]
+    again = new[repeats]
+    is_equal = np.ones(len(pairs), bool)
+    for name in layout.value_columns:
+        is_equal &= _are_equal(seen[name], again[name])
+    is_revised = is_earlier.copy()
+    is_revised[repeats[is_equal]] = False
+    if is_revised.any():
+        row = new[[int(is_revised.argmax())]]
+        raise ValueError(
+            f"series {row[layout.id_col].to_list()[0]!r} has a revised or late row at "
+            f"{row[layout.time_col][0]} ({is_revised.sum():,} in all); call fit with all the rows"
+        )
+
+
+def _are_equal(first: Any, second: Any) -> Flags:
+    """Two missing values are equal."""
+    if first.dtype == nw.Float64:
+        return np.isclose(numbers(first), numbers(second), rtol=0, atol=0, equal_nan=True)
+    texts = (column.cast(nw.String).fill_null("").to_numpy() for column in (first, second))
+    return np.equal(*texts).astype(bool)

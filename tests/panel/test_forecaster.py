@@ -1,0 +1,190 @@
+"""A fitted panel, against `fc.forecast` and against a model for each series."""
+
+import io
+import json
+import zipfile
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
+
+import fuzzycast as fc
+from fuzzycast.models.auto import _pools
+from tests.support import seasonal
+
+H = 9
+KINDS = {"pandas": lambda df: df, "polars": pl.from_pandas, "arrow": pa.Table.from_pandas}
+
+
+def frame_of(series, freq="D"):
+    """Series by id, which all start on one date. `freq` None numbers their steps."""
+    frames = []
+    for name, y in series.items():
+        ds = pd.date_range("2021-01-04", periods=len(y), freq=freq) if freq else np.arange(len(y))
+        frames.append(pd.DataFrame({"unique_id": name, "ds": ds, "y": y}))
+    return pd.concat(frames, ignore_index=True)
+
+
+def panel(length=60, freq="D", period=7):
+    return frame_of(
+        {name: seasonal(length + 5 * i, i, period) for i, name in enumerate("abc")}, freq
+    )
+
+
+def split(df, last):
+    is_new = df.groupby("unique_id").cumcount(ascending=False) < last
+    return df[~is_new].reset_index(drop=True), df[is_new].reset_index(drop=True)
+
+
+def as_pandas(frame):
+    return frame if isinstance(frame, pd.DataFrame) else frame.to_pandas()
+
+
+def values_of(df):
+    return df.set_index("ds")["y"] if df["ds"].dtype.kind == "M" else df["y"].to_numpy()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_after_a_fit_it_gives_what_forecast_gives(kind):
+    df = KINDS[kind](panel().sample(frac=1, random_state=0).reset_index(drop=True))
+    models = [fc.Auto(), fc.NeuroFuzzy(), fc.SeasonalNaive()]
+    ours = fc.Forecaster(models).fit(df).predict(H, level=80, quantiles=0.5)
+    expected = fc.forecast(df, models, H, level=80, quantiles=0.5)
+    assert type(ours) is type(expected)
+    assert_frame_equal(as_pandas(ours), as_pandas(expected), rtol=1e-9)
+
+
+@pytest.mark.parametrize("model", [fc.Auto(), fc.GFNN(), fc.LocalNeuroFuzzy()], ids=repr)
+@pytest.mark.parametrize(
+    ("freq", "length", "holidays"), [(None, 80, None), ("MS", 80, None), ("D", 700, "US")]
+)
+@pytest.mark.filterwarnings("ignore:.*learns no effects of holidays")
+def test_it_equals_a_model_for_each_series_also_once_saved(model, freq, length, holidays, tmp_path):
+    old, new = split(panel(length, freq, period=12), last=30)
+    fitted = fc.Forecaster(model, holidays=holidays).fit(old)
+    for rows in split(new, last=10):
+        fitted.update(rows)
+    fitted.save(tmp_path / "panel.fzc")
+
+    for each in (fitted, fc.load(tmp_path / "panel.fzc")):
+        forecasts = each.predict(H).groupby("unique_id")[model.name]
+        in_sample = each.fitted().groupby("unique_id")[model.name]
+        for name in "ab":
+            first, then = (values_of(rows[rows["unique_id"] == name]) for rows in (old, new))
+            alone = model.clone().fit(first, holidays=holidays).update(then)
+            assert_allclose(forecasts.get_group(name), alone.predict(H), rtol=1e-7)
+            assert_allclose(in_sample.get_group(name), alone.fitted(), rtol=1e-7)
+            assert each.explain(name, h=H).forecast == pytest.approx(alone.predict(H)[-1])
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("known", [[], ["price"]])
+def test_neither_an_update_nor_a_saved_panel_is_fitted_again(kind, known, tmp_path):
+    df = panel().assign(price=lambda df: np.sin(df.index))
+    old, new = split(df, last=H)
+    more, future = (KINDS[kind](rows) for rows in split(new, last=3))
+    ahead = {"future": future} if known else {}
+    fitted = fc.Forecaster(fc.Auto(), known=known).fit(KINDS[kind](old))
+    with mock.patch.object(_pools, "fit", side_effect=AssertionError):
+        before = fitted.update(more).predict(3, level=80, **ahead)
+        fitted.save(tmp_path / "panel.fzc")
+        after = fc.load(tmp_path / "panel.fzc").predict(3, level=80, **ahead)
+    assert_frame_equal(as_pandas(after), as_pandas(before))
+    assert as_pandas(before)["Auto"].notna().all()
+    assert fitted.explain("a", 3, **ahead).forecast == pytest.approx(as_pandas(before)["Auto"][2])
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_rows_seen_before_are_passed_over_and_new_series_are_fitted(kind):
+    df = panel()
+    old = split(df[df["unique_id"] != "a"], last=4)[0]
+    fitted = fc.Forecaster([fc.Naive(), fc.Auto()]).fit(KINDS[kind](old)).update(KINDS[kind](df))
+    ours = as_pandas(fitted.update(KINDS[kind](df)).predict(2))
+    afresh = fc.forecast(df, [fc.Naive(), fc.Auto()], 2)
+    assert_frame_equal(ours.drop(columns="Auto"), afresh.drop(columns="Auto"))
+    assert_allclose(ours["Auto"][:2], afresh["Auto"][:2])
+
+
+def test_a_series_is_fitted_once_it_is_long_enough():
+    df = frame_of({"a": seasonal(30), "b": seasonal(30, 1)})
+    with pytest.warns(fc.SeriesWarning, match="too short"):
+        fitted = fc.Forecaster(fc.Auto()).fit(df[:32])
+    assert_allclose(fitted.update(df).predict(2)["Auto"], fc.forecast(df, fc.Auto(), 2)["Auto"])
+
+
+def spoiled_updates():
+    old, new = split(panel(), last=2)
+    yield "revised or late", pd.concat([new, old[5:6].assign(y=0.0)])
+    yield "revised or late", old[:1].assign(ds=pd.Timestamp("2020-01-01"))
+    yield "duplicate time stamp", pd.concat([new, new[:1].assign(y=0.0)])
+    yield "do not continue series 'a'", new.assign(y=[np.inf, *new["y"][1:]])
+    yield "do not continue series 'a'", new.assign(ds=new["ds"] + pd.Timedelta("12h"))
+    yield "holds whole numbers", new.assign(unique_id=1)
+    yield "times with a zone", new.assign(ds=new["ds"].dt.tz_localize("UTC"))
+    yield "has no column 'y'", new.drop(columns="y")
+    yield "must be a pandas frame", pl.from_pandas(new)
+
+
+@pytest.mark.parametrize(("message", "rows"), list(spoiled_updates()))
+def test_a_failed_update_changes_nothing(message, rows):
+    fitted = fc.Forecaster(fc.Auto()).fit(split(panel(), last=2)[0])
+    before = fitted.predict(2)
+    with pytest.raises(ValueError, match=message):
+        fitted.update(rows)
+    assert_frame_equal(fitted.predict(2), before)
+
+
+def test_only_new_gaps_are_reported(recwarn):
+    df = frame_of({"a": seasonal(40)})
+    fitted = fc.Forecaster(fc.Naive()).fit(df[:30])
+    with pytest.warns(fc.GapWarning):
+        fitted.update(df[32:35])
+    assert fitted.update(df[35:]).predict(1)["Naive"].item() == df["y"].iloc[-1]
+    assert fitted.fitted()["y"].tolist() == df["y"].drop([30, 31]).tolist()
+    assert not recwarn.list
+
+
+def test_the_frame_that_was_given_may_change_afterwards():
+    df = panel()
+    fitted = fc.Forecaster(fc.Naive()).fit(df)
+    before = fitted.predict(1)
+    df.loc[:, "y"] = 0.0
+    assert_frame_equal(fitted.predict(1), before)
+
+
+def rewritten(path, name, change):
+    with zipfile.ZipFile(path) as archive:
+        members = {each: archive.read(each) for each in archive.namelist()}
+    members[name] = change(members[name])
+    with zipfile.ZipFile(path, "w") as archive:
+        for each, content in members.items():
+            archive.writestr(each, content)
+
+
+def test_the_fits_of_another_release_are_made_again(tmp_path):
+    old, new = split(panel(), last=5)
+    fitted = fc.Forecaster(fc.Auto()).fit(old).update(new)
+    path = tmp_path / "panel.fzc"
+    fitted.save(path)
+    rewritten(path, "panel.json", lambda text: json.dumps(json.loads(text) | {"written_by": "9"}))
+    rewritten(path, "0/batch.limits.npy", lambda _: b"")
+    assert_frame_equal(fc.load(path).predict(H), fitted.predict(H), rtol=1e-9)
+
+
+@pytest.mark.parametrize("name", ["members.firsts", "members.counts", "weighed.tried"])
+def test_a_damaged_fit_does_not_reach_the_kernels(name, tmp_path):
+    def spoil(content):
+        file = io.BytesIO()
+        np.save(file, np.load(io.BytesIO(content)) + 10_000)
+        return file.getvalue()
+
+    path = tmp_path / "panel.fzc"
+    fc.Forecaster(fc.Auto(), on_error="raise").fit(panel()).save(path)
+    rewritten(path, f"0/batch.{name}.npy", spoil)
+    with pytest.raises(ValueError, match="should run from"):
+        fc.load(path).predict(H)
