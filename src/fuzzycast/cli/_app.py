@@ -95,11 +95,12 @@ def explain(
     horizon: Horizon = 1,
     plot: Plot = None,
     picture: _options.Picture = None,
+    full: _options.Full = False,
 ) -> None:
     """Show the rules behind a forecast. FILE may also be a saved model."""
     from . import _explain
 
-    _explain.run(source, data, choice, h=horizon, plot_path=plot, picture=picture)
+    _explain.run(source, data, choice, h=horizon, plot_path=plot, picture=picture, full=full)
 
 
 @app.command()

@@ -14,6 +14,7 @@ from ._terminal import say
 def _choose_picture(model: Model, explanation: Explanation, wanted: str | None) -> str:
     """The picture that the user wants, or else the first that the model has."""
     is_possible = {
+        "parts": bool(explanation.parts),
         "neighbors": explanation.neighbors is not None,
         "rules": explanation.rules is not None,
         "partition": explanation.intervals is not None,
@@ -39,7 +40,14 @@ def _draw(picture: str, model: Model, h: int, known: Any, path: str) -> None:
 
 
 def run(
-    source: str, data: Data, choice: Choice, *, h: int, plot_path: str | None, picture: str | None
+    source: str,
+    data: Data,
+    choice: Choice,
+    *,
+    h: int,
+    plot_path: str | None,
+    picture: str | None,
+    full: bool,
 ) -> None:
     check_picture_path(plot_path, source)
     if is_model_file(source):
@@ -51,4 +59,4 @@ def run(
     explanation = model.explain(h, known=known)
     if plot_path:
         _draw(_choose_picture(model, explanation, picture), model, h, known, plot_path)
-    say(str(explanation))
+    say(explanation.full() if full else str(explanation))

@@ -35,8 +35,10 @@ Windows = Annotated[int | None, Option(help=f"How many origins; at most {MAX_WIN
 Step = Annotated[int | None, Option(help="Steps between origins.")]
 Refit = Annotated[int, Option(min=0, help="Fit at every so-manyth origin; 0 for once.")]
 Picture = Annotated[
-    str | None, Option(help="What to plot: neighbors, rules, partition, convergence or members.")
+    str | None,
+    Option(help="What to plot: parts, neighbors, rules, partition, convergence or members."),
 ]
+Full = Annotated[bool, Option("--full", help="Print all the workings, not just 30 lines.")]
 ModelOutput = Annotated[str, Option("--output", "--save", "-o", help="The model file to write.")]
 SavedModel = Annotated[str, Argument(metavar="MODEL", help="A file written by `fit`.")]
 NewRows = Annotated[str | None, Argument(metavar="[FILE]", help="New rows to take in first.")]

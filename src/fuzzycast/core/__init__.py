@@ -14,7 +14,7 @@ from ._categories import (
 )
 from ._dated import TimeOptions, take
 from ._donors import Block, Donors
-from ._explanation import Explanation, Member, labels
+from ._explanation import MOST_RULES, Explanation, Member, labels
 from ._gaps import NO_GAPS, Gaps, GapWarning, gap_finding, gap_warning, periods_for
 from ._history import History
 from ._intervals import IntervalWarning, calibrate, limited, warn_if_short
@@ -28,6 +28,7 @@ from ._lagged import (
     samples,
     span_of,
     widened,
+    word_scale,
 )
 from ._model import Model, check_model, model_classes
 from ._quantiles import (
@@ -41,6 +42,7 @@ from ._quantiles import (
 from ._saving import HEADER, read_saved
 from ._settings import Settings, setting
 from ._spans import Spans
+from ._stamps import Stamps
 from ._state import Learned, State
 from ._targets import (
     by_row,
@@ -54,6 +56,7 @@ from ._targets import (
 
 __all__ = [
     "HEADER",
+    "MOST_RULES",
     "NO_GAPS",
     "Block",
     "Categories",
@@ -72,6 +75,7 @@ __all__ = [
     "RuleModel",
     "Settings",
     "Spans",
+    "Stamps",
     "State",
     "TimeOptions",
     "Wanted",
@@ -110,4 +114,5 @@ __all__ = [
     "take",
     "warn_if_short",
     "widened",
+    "word_scale",
 ]

@@ -1,12 +1,26 @@
 """What `explain` returns."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from textwrap import indent
+from textwrap import indent, shorten
 from typing import NamedTuple
 
-from .._checks import Floats, Ints
-from ..ops import Partition, RuleBase
+import numpy as np
 
+from .._checks import Floats, Ints
+from .._digits import decimals_for, number
+from ..ops import Partition, RuleBase
+from ._history import History
+from ._stamps import Stamps
+
+BAND_LEVEL = 80  # percent
+MOST_RULES = 3
+MOST_PERIODS = 3
+
+_MOST_LINES = 30
+_LONGEST_LINE = 200  # characters
+_MOST_PARTS = 8  # beyond which the smallest are printed as one
+_MORE = "For all the workings, use --full, or print the explanation's full()."
 _LEAST_WEIGHT_SHOWN = 0.01
 _ROUNDING = 1e-6  # a smaller relative difference is no sign that a guard has acted
 
@@ -20,9 +34,16 @@ class Member(NamedTuple):
     rules: str
 
 
+class Period(NamedTuple):
+    """A past stretch like the present, and the value as far after it as the forecast is."""
+
+    when: str
+    outcome: float
+
+
 @dataclass(eq=False, repr=False)
 class Explanation:
-    """The workings of one forecast. Print it, or read its parts.
+    """The workings of one forecast. Print it for at most 30 lines, or print `full()` for all.
 
     Attributes
     ----------
@@ -36,6 +57,12 @@ class Explanation:
     neighbors : where the past windows used begin in the history, nearest first
     intervals : the target's fuzzy sets, in a fuzzy time series model
     seasons, members : the periods that Auto used, and its members, heaviest first
+    when : the forecast's time stamp, if the series has stamps
+    band : Auto's 80% interval
+    parts : Auto's forecast as named amounts in the series' units, which add up to it
+    reasons : Auto's rules that matter most, in words
+    similar : the past periods that are most like the present, nearest first
+    mended : what was filled in or set aside before forecasting, one a line
     """
 
     model: str
@@ -50,22 +77,116 @@ class Explanation:
     intervals: Partition | None = None
     seasons: tuple[int, ...] = ()
     members: list[Member] = field(default_factory=list)
+    when: str | None = None
+    band: tuple[float, float] | None = None
+    parts: dict[str, float] = field(default_factory=dict)
+    reasons: list[str] = field(default_factory=list)
+    similar: list[Period] = field(default_factory=list)
+    mended: list[str] = field(default_factory=list)
 
     def __repr__(self) -> str:
-        ahead = "1 step ahead" if self.step == 1 else f"{self.step} steps ahead"
-        lines = [f"{self.model} forecasts {self.target} = {self.forecast:.6g}, {ahead}."]
-        if self.lags:
-            lines.append(f"Inputs (lag 1 is the newest value): {', '.join(labels(self.lags))}.")
-        lines += self.notes
+        opening = _split(self._opening())
+        body = self._part_lines() + _section("The rules that matter most:", self.reasons)
+        if self.rules is not None and self.query is not None:
+            body += ["", *self.rules._leading(self.query, MOST_RULES)]
+        body = _split(body + self._past_lines())
+        # Auto's notes are the workings behind its parts and reasons.
+        notes = [] if self.parts else _split(self.notes)
+        closing = ["", _MORE]
+
+        room = _MOST_LINES - len(closing)
+        notes = _cut(notes, max(room - len(opening) - len(body), 1))
+        lines = _cut(opening + notes + body, room)
+        return "\n".join([*map(_narrowed, lines), *closing])
+
+    def full(self) -> str:
+        """The whole explanation as text, with every note, rule and member."""
+        lines = self._opening() + self.notes + self._part_lines(most=len(self.parts))
+        lines += _section("The rules that matter most:", self.reasons)
+        lines += self._past_lines(told=self.notes)
         if self.rules is not None:
             lines += ["", self.rules.describe(self.query)]
         return "\n".join(lines + self._member_lines())
+
+    def _opening(self) -> list[str]:
+        ahead = "1 step ahead" if self.step == 1 else f"{self.step} steps ahead"
+        when = f" for {self.when}" if self.when else ""
+        decimals = self._decimals()
+        forecast = number(self.forecast, decimals)
+        lines = [f"{self.model} forecasts {self.target} = {forecast}{when}, {ahead}."]
+        if self.band is not None:
+            low, high = (number(end, decimals) for end in self.band)
+            lines.append(f"There is an {BAND_LEVEL}% chance that it lies from {low} to {high}.")
+        if self.lags:
+            lines.append(f"Inputs (lag 1 is the newest value): {', '.join(labels(self.lags))}.")
+        return lines
+
+    def _decimals(self) -> int | None:
+        """Those of the forecast, its band and its parts: enough for the largest, and for the band."""
+        if self.band is None or not self.parts:
+            return None
+        low, high = self.band
+        decimals = decimals_for(max(map(abs, [self.forecast, *self.parts.values()])))
+        for_band = decimals_for(100 * (high - low))  # which gives its width two digits
+        return None if decimals is None else max(decimals, for_band or 0)
+
+    def _part_lines(self, most: int = _MOST_PARTS) -> list[str]:
+        """A table whose printed amounts add up to the printed forecast."""
+        if not self.parts:
+            return []
+        (level_name, _), *changes = self.parts.items()
+        if len(self.parts) > most:
+            changes.sort(key=lambda change: -abs(change[1]))
+            rest = [amount for _, amount in changes[most - 2 :]]
+            changes[most - 2 :] = [(f"{len(rest)} smaller parts", sum(rest))]
+
+        decimals = self._decimals()
+
+        def rounded(value: float) -> float:
+            return value if decimals is None else round(value, decimals)
+
+        level = rounded(self.forecast) - sum(rounded(amount) for _, amount in changes)
+        rows = [(level_name, number(level, decimals))]
+        rows += [(name, number(amount, decimals, sign="+")) for name, amount in changes]
+        rows.append(("forecast", number(self.forecast, decimals)))
+        left = max(len(name) for name, _ in rows)
+        right = max(len(amount) for _, amount in rows)
+        table = [f"{name:<{left}}  {amount:>{right}}" for name, amount in rows]
+        return _section("How it adds up:", table)
+
+    def _past_lines(self, told: Sequence[str] = ()) -> list[str]:
+        """The similar periods, and the mends that are not `told` already."""
+        later = "the next value" if self.step == 1 else f"{self.step} steps later it"
+        periods = [f"{when}: {later} was {number(outcome)}" for when, outcome in self.similar]
+        mends = [line for line in self.mended if line not in told]
+        return _section("The most similar past periods:", periods) + _section("Mended:", mends)
+
+    def _note_similar(self, history: History, windows: Iterable[tuple[int, int]]) -> None:
+        """Keep the nearest of these (first, last) positions that lie apart and have an outcome."""
+        stamps = Stamps(history)
+        observed = history.observed
+        kept: list[int] = []
+        for first, last in windows:
+            then = last + self.step
+            if then >= history.size or (observed is not None and not observed[then]):
+                continue
+            if all(2 * abs(last - other) > last - first for other in kept):
+                kept.append(last)
+                self.similar.append(Period(stamps.between(first, last), float(history.y[then])))
+            if len(kept) == MOST_PERIODS:
+                return
+
+    def _note_gaps(self, history: History) -> None:
+        if history.observed is not None:
+            gaps = np.flatnonzero(~history.observed)
+            latest = Stamps(history).at(int(gaps[-1]))
+            self.mended.append(f"Missing values filled in: {len(gaps)}, the last at {latest}.")
 
     def _member_lines(self) -> list[str]:
         lines = []
         shown = [member for member in self.members if member.weight >= _LEAST_WEIGHT_SHOWN]
         for member in shown:
-            heading = f"{member.weight:.0%} {member.name}: {member.forecast:.6g}"
+            heading = f"{member.weight:.0%} {member.name}: {number(member.forecast)}"
             lines += ["", heading, indent(member.rules, "    ")]
         hidden = len(self.members) - len(shown)
         if hidden:
@@ -80,6 +201,28 @@ class Explanation:
                 self.notes.append(
                     f"The rules give {output:.6g}, too far out of range; {used:.6g} is used."
                 )
+
+
+def _section(heading: str, lines: list[str]) -> list[str]:
+    return ["", heading, *(f"  {line}" for line in lines)] if lines else []
+
+
+def _split(lines: list[str]) -> list[str]:
+    """One entry for each printed line."""
+    return "\n".join(lines).splitlines()
+
+
+def _cut(lines: list[str], room: int) -> list[str]:
+    if len(lines) <= room:
+        return lines
+    return [*lines[: room - 1], f"  ... and {len(lines) - room + 1} more lines."]
+
+
+def _narrowed(line: str) -> str:
+    if len(line) <= _LONGEST_LINE:
+        return line
+    margin = line[: len(line) - len(line.lstrip())]
+    return shorten(line, _LONGEST_LINE, placeholder=" ...", initial_indent=margin)
 
 
 def labels(lags: list[tuple[str, int]]) -> list[str]:

@@ -137,6 +137,14 @@ class LaggedModel(Model):
             explanation.notes.append(f"{note}.")
 
 
+def word_scale(history: History, row: int) -> tuple[float, float]:
+    """The mean and the deviation of all of a variable's values, to which words refer."""
+    values = history.buffer[row, history.start : history.stop]
+    if row == 0 and history.observed is not None:
+        values = values[history.observed]
+    return float(values.mean()), float(values.std())
+
+
 class RuleModel(LaggedModel):
     """Also learns the fields of `Rules`, in the data's units, and its patterns' `scales`."""
 
@@ -147,7 +155,11 @@ class RuleModel(LaggedModel):
         names = self._rule_names(state)
         lags = [(names[row], lag) for row, lag in state.learned["inputs"]]
         rules = deepcopy(stored_rule_base(state.learned))
-        return rules._named(inputs=labels(lags), target=names[0])
+        return rules._named(inputs=labels(lags), target=names[0])._worded(self._word_scales(state))
+
+    def _word_scales(self, state: State) -> list[tuple[float, float]]:
+        """The mean and the deviation that words such as "high" refer to, for each input."""
+        return [word_scale(state.history, row) for row, _ in state.learned["inputs"]]
 
     def _verify(self, history: History, learned: Learned) -> None:
         super()._verify(history, learned)

@@ -16,7 +16,7 @@ from .._runtime import Run
 from ..calendars import Frequency
 from . import _intake, _paths
 from ._dated import TimeOptions, continued, take
-from ._explanation import Explanation
+from ._explanation import BAND_LEVEL, Explanation
 from ._history import History
 from ._intervals import calibrated
 from ._origins import at_each_origin
@@ -25,6 +25,7 @@ from ._quantiles import check_quantiles, interval_ends
 from ._saving import write_saved
 from ._settings import Settings, setting
 from ._spans import Spans
+from ._stamps import Stamps
 from ._state import Learned, State
 from ._targets import by_row
 from ._text import encode_as_fitted
@@ -218,10 +219,20 @@ class Model(Settings, ABC):
         return by_row(history, values, np.nan)
 
     def explain(self, h: int = 1, *, known: ArrayLike | None = None) -> Explanation:
-        """The workings of the forecast `h` steps ahead, in the user's units and names."""
+        """The workings of the forecast `h` steps ahead, in the user's units and names.
+
+        Printing the result gives at most 30 lines, and its `full()` gives everything.
+        """
         state = self._ready(h, known)
         forecasts = self._forecast(state.history, state.learned, int(h))
         explanation = Explanation(self.name, state.names[0], int(h), float(forecasts[-1]))
+        stamps = Stamps(state.history, int(h))
+        if not stamps.are_positions:
+            explanation.when = stamps.at(state.history.size + int(h) - 1)
+        if self._has_distribution():  # any other band would cost a backtest
+            low, high = self._quantiles(state, int(h), interval_ends(BAND_LEVEL))[:, -1]
+            explanation.band = (float(low), float(high))
+        explanation._note_gaps(state.history)
         self._explain(state, forecasts, explanation)
         return explanation
 

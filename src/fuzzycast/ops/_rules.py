@@ -13,11 +13,14 @@ from fuzzycast_kernels.numerics.lstsq import BLOCK
 
 from .. import _checks
 from .._checks import Floats
+from .._digits import number
 
 # The words for a centre, and the standard deviations from the mean at which they change.
 _WORDS = ("very low", "low", "medium", "high", "very high")
 _WORD_EDGES = (-1.5, -0.5, 0.5, 1.5)
 _TERMS_PER_LINE = 3
+_LEAST_SHARE = 0.01  # of a forecast, for a rule to matter
+_MOST_PREMISES = 3  # of a rule in brief
 _MIN_WIDTH = 1e-300  # the inverse of a width must not overflow
 
 # An empty array tells the kernel to skip that result. The vector also marks priors not given.
@@ -107,7 +110,8 @@ class RuleBase:
         if x is not None:
             shares = self.strengths(np.atleast_2d(x))[0]
             for j, share in enumerate(shares):
-                headings[j] += f" ({share:.0%} of the forecast)"
+                amount = f"{share:.0%}" if share >= _LEAST_SHARE else f"under {_LEAST_SHARE:.0%}"
+                headings[j] += f" ({amount} of the forecast)"
         lines = []
         for j, heading in enumerate(headings):
             premises = [self._premise(j, i) for i in range(len(self.inputs))]
@@ -116,6 +120,22 @@ class RuleBase:
             lines.extend(self._conclusion(j))
         return "\n".join(lines)
 
+    def _leading(self, x: Floats, most: int) -> list[str]:
+        """The rules that matter most at a sample, in brief: a few premises, and what each gives."""
+        shares = self.strengths(x[None])[0]
+        strongest = np.argsort(-shares, kind="stable")[:most]
+        lines = []
+        for j in strongest[shares[strongest] >= _LEAST_SHARE]:
+            asked = np.argsort(np.isinf(self.widths[j]), kind="stable")  # "anything" comes last
+            premises = [self._premise(j, i) for i in asked[:_MOST_PREMISES]]
+            if len(asked) > _MOST_PREMISES:
+                premises[-1] += f", and {len(asked) - _MOST_PREMISES} more"
+            output = self.coefficients[j] @ np.append(1, x)
+            lines.append(f"Rule {j + 1} ({shares[j]:.0%} of the forecast)")
+            lines.append("  IF   " + "\n  AND  ".join(premises))
+            lines.append(f"  THEN {self.target} = {number(output)} at the present inputs")
+        return lines
+
     def _premise(self, j: int, i: int) -> str:
         """What rule j asks of input i, in words."""
         name = self.inputs[i]
@@ -123,12 +143,11 @@ class RuleBase:
         width = self.widths[j, i]
         if np.isinf(width):
             return f"{name} is anything"
-        about = f"about {center:.6g} +/- {width:.3g}"
+        about = f"about {number(center)} +/- {number(width)}"
         if self._scales is None:
             return f"{name} is {about}"
         score = (center - self._scales[MEAN, i]) * self._scales[FACTOR, i]
-        word = _WORDS[np.digitize(score, _WORD_EDGES)]
-        return f"{name} is {word} ({about})"
+        return f"{name} is {word_for(score)} ({about})"
 
     def _conclusion(self, j: int) -> list[str]:
         """The lines that give rule j's linear model."""
@@ -163,6 +182,19 @@ class RuleBase:
 
     def _named(self, inputs: Sequence[str], target: str) -> "RuleBase":
         return replace(self, inputs=tuple(inputs), target=target)
+
+    def _worded(self, scales: Sequence[tuple[float, float]]) -> "RuleBase":
+        """With words that refer to this mean and this standard deviation of each input."""
+        means, deviations = np.array(scales, np.float64).reshape(-1, 2).T
+        table = np.zeros((2, len(means)))
+        table[MEAN] = means
+        np.divide(1.0, deviations, out=table[FACTOR], where=deviations > _MIN_WIDTH)
+        return replace(self, _scales=table)
+
+
+def word_for(score: float) -> str:
+    """The word for a value that lies `score` standard deviations above its series' mean."""
+    return _WORDS[np.digitize(score, _WORD_EDGES)]
 
 
 def _shaped(name: str, given: ArrayLike, shape: tuple[int, ...]) -> Floats:

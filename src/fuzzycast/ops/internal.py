@@ -6,7 +6,7 @@ from . import _networks as networks
 from . import _partitions as partitions
 from . import _tsk as tsk
 from ._lstsq import check_solver
-from ._rules import in_units, rule_base, stored_rule_base, stored_rules
+from ._rules import in_units, rule_base, stored_rule_base, stored_rules, word_for
 from ._statistics import AutocorrelationTest
 
 __all__ = [
@@ -21,4 +21,5 @@ __all__ = [
     "stored_rule_base",
     "stored_rules",
     "tsk",
+    "word_for",
 ]

@@ -7,6 +7,7 @@ writes it. None needs a display.
 from ._backtests import backtest, cross_validation
 from ._calibration import calibration
 from ._forecasts import forecast, forecasts
+from ._parts import parts
 from ._rules import rules
 from ._workings import convergence, members, neighbors, partition
 
@@ -20,5 +21,6 @@ __all__ = [
     "members",
     "neighbors",
     "partition",
+    "parts",
     "rules",
 ]

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ..core import Stamps
 from ..io import replacing
 
 try:
@@ -60,6 +61,13 @@ def time_axis(axes: Any, stamps: Any) -> None:
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     else:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def stamp_axis(axes: Any, stamps: Stamps) -> None:
+    """`time_axis` for a fitted model's steps, which says so if they are mere positions."""
+    time_axis(axes, stamps.values())
+    if stamps.are_positions:
+        axes.set_xlabel("position")
 
 
 def legend(axes: Any, **options: Any) -> None:

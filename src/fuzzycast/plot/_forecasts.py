@@ -9,8 +9,20 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Floats
-from ..core import Model, check_model, interval_ends
-from ._canvas import BLUE, INK, Destination, Figure, canvas, color, finish, legend, plain, time_axis
+from ..core import Model, Stamps, check_model, interval_ends
+from ._canvas import (
+    BLUE,
+    INK,
+    Destination,
+    Figure,
+    canvas,
+    color,
+    finish,
+    legend,
+    plain,
+    stamp_axis,
+    time_axis,
+)
 from ._columns import Bands, Columns, as_arrays, bands_of, model_names
 
 _MOST_SERIES = 6
@@ -36,10 +48,12 @@ def forecast(
     figure, (axes,) = canvas()
     observed = state.history.observed
     seen = y if observed is None else np.where(observed, y, np.nan)  # estimates are not history
-    _draw_history(axes, np.arange(len(y)), seen, h)
-    positions = np.arange(len(y) - 1, len(y) + h)
-    _draw_forecast(axes, positions, values, bands, model.name, BLUE)
-    axes.set(title=plain(state.names[0]), xlabel="position")
+    stamps = Stamps(state.history, h)
+    times = stamps.values()
+    _draw_history(axes, times[: len(y)], seen, h)
+    _draw_forecast(axes, times[len(y) - 1 :], values, bands, model.name, BLUE)
+    stamp_axis(axes, stamps)
+    axes.set_title(plain(state.names[0]))
     legend(axes)
     return finish(figure, path)
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, Ints
-from ..core import Model, check_model
+from ..core import Model, Stamps, check_model
 from ..ops import Partition
 from ._canvas import (
     BLUE,
@@ -21,6 +21,7 @@ from ._canvas import (
     finish,
     legend,
     plain,
+    stamp_axis,
 )
 
 _MOST_WINDOWS = 25
@@ -47,7 +48,7 @@ def neighbors(
     shown = used[:_MOST_WINDOWS]
 
     figure, (top, bottom) = canvas(rows=2, size=(10, 6), height_ratios=[1, 2.2])
-    _mark_windows(top, y, shown, window)
+    _mark_windows(top, Stamps(state.history), y, shown, window)
     title = f"{plain(state.names[0])}: the nearest {len(shown)} of {len(used)} windows used"
     top.set_title(title, loc="left")
 
@@ -61,14 +62,16 @@ def neighbors(
     return finish(figure, path)
 
 
-def _mark_windows(axes: Any, y: Floats, starts: Ints, window: int) -> None:
+def _mark_windows(axes: Any, stamps: Stamps, y: Floats, starts: Ints, window: int) -> None:
     """The whole series, with the past windows and the present one picked out."""
-    axes.plot(y, color=MUTED, linewidth=0.8)
+    times = stamps.values()
+    stamp_axis(axes, stamps)
+    axes.plot(times, y, color=MUTED, linewidth=0.8)
     for start in starts:
         positions = np.arange(start, start + window)
-        axes.plot(positions, y[positions], color=BLUE, linewidth=1.3)
+        axes.plot(times[positions], y[positions], color=BLUE, linewidth=1.3)
     present = np.arange(len(y) - window, len(y))
-    axes.plot(present, y[present], color=INK, linewidth=2)
+    axes.plot(times[present], y[present], color=INK, linewidth=2)
 
 
 def _draw_neighbor(axes: Any, stretch: Floats, window: int, rank: int) -> None:
@@ -117,19 +120,13 @@ def partition(model: Model, *, path: Destination = None) -> Figure:
 
     figure, (left, right) = canvas(columns=2, size=(10, 5), sharey=True, width_ratios=[4, 1])
     left.grid(False)
-    left.plot(values, ".-", color=INK, linewidth=1, markersize=3)
-    left.barh(
-        sets.lows,
-        width=state.history.size,
-        height=sets.highs - sets.lows,
-        left=-0.5,
-        align="edge",
-        color=shades,
-        alpha=0.22,
-    )
+    stamps = Stamps(state.history)
+    times = stamps.values()[state.history.size - len(values) :]
+    left.plot(times, values, ".-", color=INK, linewidth=1, markersize=3)
+    for low, high, shade in zip(sets.lows, sets.highs, shades, strict=True):
+        left.axhspan(low, high, color=shade, alpha=0.22, linewidth=0)
     left.set_title(f"{subject}: {len(sets)} fuzzy sets", loc="left")
-    left.set_xlabel("position")
-    left.locator_params(axis="x", integer=True)
+    stamp_axis(left, stamps)
     _draw_counts(right, sets, shades)
     return finish(figure, path)
 
@@ -179,6 +176,7 @@ def members(
 
     right.plot([member.forecast for member in shown], rows, "o", color=BLUE)
     right.axvline(explanation.forecast, color=VERMILION, label="combined")
-    right.set_xlabel(f"{plain(explanation.target)}, {h} ahead")
+    when = explanation.when or f"{h} ahead"
+    right.set_xlabel(f"{plain(explanation.target)}, {when}")
     legend(right)
     return finish(figure, path)

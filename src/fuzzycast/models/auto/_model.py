@@ -17,19 +17,17 @@ from ...core import Explanation, History, Learned, Model, Spans, State, limited,
 from . import (
     _batched,
     _borrowing,
-    _calendar_words,
     _cleaning,
     _closures,
     _effects,
+    _explaining,
     _first_year,
     _forecasting,
     _matching,
     _members,
     _pools,
     _preparation,
-    _rule_words,
     _timing,
-    _wording,
 )
 from ._batches import Series
 from ._candidates import MOST_REGRESSORS
@@ -330,23 +328,5 @@ class Auto(Model):
         _pools.verify(learned)
 
     def _explain(self, state: State, forecasts: Floats, explanation: Explanation) -> None:
-        given, learned, names = state
-        undated, pooled = self._pooled(given, learned, len(forecasts))
-        h = undated.h
-        explanation.members = _wording.members(
-            pooled.clean.series,
-            learned,
-            h,
-            target=names[0],
-            forecasts=pooled.blended.by_member[0, :, -1],
-            shares=pooled.shares,
-        )
-
-        explanation.seasons = tuple(learned["seasons"].tolist())
-        seasons = _wording.listed([str(period) for period in explanation.seasons])
-        explanation.notes.append(f"Seasons: {seasons}.")
-        explanation.notes += _calendar_words.notes(
-            given, undated, learned, len(forecasts), names[0]
-        )
-        explanation.notes += _forecasting.notes(pooled, undated.history)
-        explanation.notes += _rule_words.notes(given, undated.history, learned, pooled, names)
+        undated, pooled = self._pooled(state.history, state.learned, len(forecasts))
+        _explaining.fill_in(explanation, state, undated, pooled)

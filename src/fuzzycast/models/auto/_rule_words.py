@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..._digits import number
 from ...calendars import DAYS_A_WEEK, weekday_of
-from ...core import History, Learned
+from ...core import History, Learned, word_scale
+from ...ops.internal import word_for
 from . import _closures, _effects, _links, _matching, _terms
 from ._forecasting import Pooled
 from ._links import Link
@@ -14,13 +16,7 @@ from ._wording import listed
 
 _RULES_SHOWN = 5  # those that add the most
 _LEAST_SHOWN = 0.01  # of what the first adds
-_SET_WORDS = {
-    2: ("low", "high"),
-    3: ("low", "medium", "high"),
-    4: ("very low", "low", "high", "very high"),
-    5: ("very low", "low", "medium", "high", "very high"),
-    6: ("very low", "low", "medium", "high", "very high", "extreme"),
-}
+_LEAST_STRENGTH = 0.005  # a weaker rule would be printed with 0%
 _TIMES_OF_DAY = ("night", "early morning", "late morning", "afternoon", "evening", "late evening")
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
@@ -44,24 +40,41 @@ def notes(
     lines.append(f"Covariates that helped: {listed([names[row] for row in rows])}.")
 
     if pooled.is_closed[-1]:
-        flags = listed([names[row] for row in _closures.rows(learned)])
-        return [
-            *lines,
-            f"  IF a flag says closed ({flags}) THEN {names[0]} is zero, as it always was",
-        ]
+        return [*lines, f"  {_closing_rule(learned, names)}"]
 
-    h = len(pooled.own)
-    frame = Timeframe(history, pooled.seasons, first=history.size + h - 1, h=h)
-    if terms := _effects.terms_of(learned):
-        lines.append(f"Their rules add {pooled.amounts[-1]:.6g}, against their medians.")
-        for strength, term, own, context in _leading_rules(terms, frame):
-            premises = _premises(term, own, context, names, given, frame)
-            change = _change(link, term.conclusions[own, context], pooled.own[-1:])
-            lines.append(f"  IF {premises} THEN {names[0]} {change} (strength {strength:.0%})")
+    if _effects.terms_of(learned):
+        lines.append(f"Their rules add {number(pooled.amounts[-1])}, against their medians.")
+        lines += [f"  {rule}" for _, rule in rules(given, history, learned, pooled, names)]
     if pooled.opinion is not None:
         share = pooled.opinion.shares[0, -1]
         lines.append(f"A rule fitted to past times like this step has {share:.0%} of the forecast.")
     return lines
+
+
+def rules(
+    given: History, history: History, learned: Learned, pooled: Pooled, names: Sequence[str]
+) -> list[tuple[float, str]]:
+    """The rules that act on the last step, each after about how far it moves the forecast."""
+    if pooled.is_closed[-1]:
+        return [(np.inf, _closing_rule(learned, names))]
+    link = pooled.effect.link
+    level = pooled.own[-1:]
+    h = len(pooled.own)
+    frame = Timeframe(history, pooled.seasons, first=history.size + h - 1, h=h)
+    found = []
+    for strength, term, own, context in _leading_rules(_effects.terms_of(learned), frame):
+        premises = _premises(term, own, context, names, given, frame)
+        conclusion = term.conclusions[own, context]
+        moved = link.put_into(level, strength * conclusion) - link.put_into(level, 0.0)
+        change = _change(link, conclusion, level)
+        rule = f"IF {premises} THEN {names[0]} {change} (strength {strength:.0%})"
+        found.append((abs(float(moved[0])), rule))
+    return found
+
+
+def _closing_rule(learned: Learned, names: Sequence[str]) -> str:
+    flags = listed([names[row] for row in _closures.rows(learned)])
+    return f"IF a flag says closed ({flags}) THEN {names[0]} is zero, as it always was"
 
 
 def _leading_rules(terms: list[Term], frame: Timeframe) -> list[tuple[float, Term, int, int]]:
@@ -70,7 +83,8 @@ def _leading_rules(terms: list[Term], frame: Timeframe) -> list[tuple[float, Ter
     for term in terms:
         own_grades, context_grades = _terms.grades_of(term, frame)
         for (own, context), strength in np.ndenumerate(own_grades @ context_grades.T):
-            if size := abs(strength * term.conclusions[own, context]):
+            size = abs(strength * term.conclusions[own, context])
+            if size and abs(strength) >= _LEAST_STRENGTH:
                 rules.append((size, (float(strength), term, own, context)))
     rules.sort(key=lambda rule: -rule[0])
     return [rule for size, rule in rules[:_RULES_SHOWN] if size >= _LEAST_SHOWN * rules[0][0]]
@@ -82,7 +96,7 @@ def _premises(
     subject = names[term.row]
     if term.span > 1:
         subject = f"the mean {subject} of the last {term.span} steps"
-    first = _is(subject, term.centers, own)
+    first = _is(subject, term.centers, own, word_scale(given, term.row))
     if term.context == ALWAYS:
         return first
     if term.context == PHASE:
@@ -90,14 +104,17 @@ def _premises(
     elif term.context == WEEKEND:
         second = f"it is {'' if context else 'not '}{_weekend(term, given, frame)}"
     else:
-        second = _is(names[term.context], term.context_centers, context)
+        scale = word_scale(given, term.context)
+        second = _is(names[term.context], term.context_centers, context, scale)
     return f"{first} AND {second}"
 
 
-def _is(subject: str, centers: np.ndarray, which: int) -> str:
+def _is(subject: str, centers: np.ndarray, which: int, scale: tuple[float, float]) -> str:
     if centers.tolist() == [0, 1]:
         return f"{subject} is {'on' if which else 'off'}"
-    return f"{subject} is {_SET_WORDS[len(centers)][which]} ({centers[which]:.4g})"
+    mean, deviation = scale
+    score = (centers[which] - mean) / deviation if deviation else 0.0
+    return f"{subject} is {word_for(score)} ({number(centers[which])})"
 
 
 def _wall_time(position: float, period: int, given: History, frame: Timeframe) -> int | None:
@@ -139,4 +156,4 @@ def _change(link: Link, conclusion: float, level: np.ndarray) -> str:
     verb = "rises" if conclusion > 0 else "falls"
     if link.is_relative and before > 0:
         return f"{verb} by {min(abs(change) / before, np.inf if conclusion > 0 else 1):.1%}"
-    return f"{verb} by {abs(change):.3g}"
+    return f"{verb} by {number(abs(change))}"

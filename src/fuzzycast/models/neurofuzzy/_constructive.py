@@ -14,6 +14,7 @@ import numpy as np
 
 from fuzzycast_kernels.neurofuzzy.layout import LAG
 from fuzzycast_kernels.neurofuzzy.recurrence import guard_all
+from fuzzycast_kernels.numerics.columns import FACTOR, MEAN
 
 from ... import _checks, ops
 from ..._checks import Flags, Floats
@@ -310,6 +311,11 @@ class ConstructiveFuzzy(RuleModel):
         undefined = np.full(history.size - len(errors), np.nan)
         _, deviations = _seasons_at(learned, 0, history.size)
         return history.y - np.append(undefined, errors) * deviations
+
+    def _word_scales(self, state: State) -> list[tuple[float, float]]:
+        """Every input is a lag of one transformed series, so the first one's scale serves all."""
+        mean, factor = state.learned["scales"][[MEAN, FACTOR], 0]
+        return [(mean, 1 / factor if factor else 0.0)] * len(state.learned["inputs"])
 
     def _rule_names(self, state: State) -> tuple[str, ...]:
         name = f"z({state.names[0]})"

@@ -8,12 +8,12 @@ from fuzzycast_kernels.neurofuzzy import local
 from fuzzycast_kernels.neurofuzzy.rules import Rules
 
 from ..._checks import Floats
-from ...core import Explanation, State, labels
+from ..._digits import number
+from ...core import Explanation, State, labels, word_scale
 from ...ops import RuleBase
 from ...ops.internal import in_units, rule_base
 
 NO_START = -1
-_WINDOWS_LISTED = 5
 _AT_TARGET_TIME = 0  # the lag under which an explanation lists such an input
 
 
@@ -49,13 +49,18 @@ class LocalWorkings:
         explanation.lags = [(self.state.names[row], lag) for row, lag in inputs]
         explanation.query = self._query(inputs, recent - level)
         explanation.neighbors = self.trace.starts
-        explanation.rules = self._named(self._rules(), inputs)
+        explanation.rules = self._named(self._rules(), inputs)._worded(self._scales(inputs))
         if self.center:
             explanation.notes.append(
-                f"The level is the mean of the last {self.window} values: {level:.6g}."
+                f"The level is the mean of the last {self.window} values: {number(level)}."
             )
         explanation._note_guard(self.forecasts[-1] - level)
-        explanation.notes += self._notes_on_neighbors()
+        starts = self.trace.starts.tolist()
+        explanation.notes.append(
+            f"Learned from the {len(starts)} past windows most like the last {self.window} values."
+        )
+        windows = ((first, first + self.window - 1) for first in starts)
+        explanation._note_similar(self.state.history, windows)
 
     def _inputs(self) -> list[tuple[int, int]]:
         """The (row, lag) of each chosen feature."""
@@ -119,15 +124,12 @@ class LocalWorkings:
                     names[i] = f"({names[i]} - level)"
         return rules._named(names, target)
 
-    def _notes_on_neighbors(self) -> list[str]:
-        """How many windows were learned from, and where the nearest lie."""
-        starts = self.trace.starts
-        nearest = []
-        for first in starts[:_WINDOWS_LISTED]:
-            last = first + self.window - 1
-            outcome = self.state.history.y[last + len(self.forecasts)]
-            nearest.append(f"{first}..{last} (then {outcome:.6g})")
-        return [
-            f"Learned from the {len(starts)} past windows most like the last {self.window} values.",
-            f"The nearest windows, by position: {', '.join(nearest)}.",
-        ]
+    def _scales(self, inputs: list[tuple[int, int]]) -> list[tuple[float, float]]:
+        """What words refer to: each whole series, not the few windows that were learned from."""
+        history = self.state.history
+        scales = {row: word_scale(history, row) for row, _ in inputs}
+        if self.center:
+            levels = np.convolve(history.y, np.full(self.window, 1 / self.window), "valid")
+            middles = history.y[self.window // 2 :][: len(levels)]
+            scales[0] = (0.0, float((middles - levels).std()))
+        return [scales[row] for row, _ in inputs]

@@ -1,0 +1,39 @@
+"""The parts of a forecast, as a waterfall."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._digits import number
+from ..core import Model, check_model
+from ._canvas import BLUE, INK, MUTED, VERMILION, Destination, Figure, canvas, finish, plain
+
+
+def parts(
+    model: Model, h: int = 1, *, known: ArrayLike | None = None, path: Destination = None
+) -> Figure:
+    """How Auto's forecast `h` steps ahead adds up, from its level to each season and effect."""
+    explanation = check_model(model).explain(h, known=known)
+    if not explanation.parts:
+        raise ValueError(f"{model.name} has no parts to draw; fc.Auto() has")
+    level, *changes = explanation.parts.values()
+    totals = np.cumsum([level, *changes])
+    rows = np.arange(len(totals) + 1)
+    amounts = [level, *changes, explanation.forecast]
+    shades = [MUTED, *(BLUE if change >= 0 else VERMILION for change in changes), INK]
+
+    figure, (axes,) = canvas(size=(9, 1.6 + 0.45 * len(rows)))
+    axes.grid(False)
+    starts = np.array([0, *totals[:-1], 0])
+    axes.barh(rows, amounts, left=starts, height=0.6, color=shades)
+    axes.vlines(totals, rows[:-1] - 0.3, rows[1:] + 0.3, color=MUTED, linewidth=0.8)
+    for row, start, amount in zip(rows, starts, amounts, strict=True):
+        sign = "+" if 0 < row < rows[-1] else ""
+        right_end = (max(start, start + amount), row)
+        axes.annotate(f" {number(amount, sign=sign)}", right_end, va="center")
+    axes.use_sticky_edges = False
+    axes.margins(x=0.1)
+    axes.set_yticks(rows, [*map(plain, explanation.parts), "forecast"])
+    axes.invert_yaxis()
+    when = explanation.when or f"step {explanation.step}"
+    axes.set_title(f"{plain(explanation.target)} for {when}: how it adds up", loc="left")
+    return finish(figure, path)
