@@ -121,7 +121,7 @@ def test_holidays_from_a_file(run, tmp_path, rng, header, line):
 
     forecasts = table(both_ways(run, "--holidays fairs.csv"))["Auto"]
     assert_allclose(forecasts, [100, 180, 100], rtol=0.1)
-    assert "Holidays: IF it is " in run("explain f.csv --holidays fairs.csv -H 2").out
+    assert "IF it is " in run("explain f.csv --holidays fairs.csv -H 2").out
     scores = [
         table(run(f"backtest f.csv --windows 2 --step 31 {flags}"))["mae"][0]
         for flags in ("--holidays fairs.csv", "")

@@ -28,7 +28,17 @@ def test_forecast_through_real_pipes():
 def test_every_model(run, name):
     assert table(run(f"forecast sales.csv -m {name.lower()} -H 2")).height == 2
     assert name in run("models").out
-    assert "Sales" in run(f"explain sales.csv -m {name}").out
+    explanation = run(f"explain sales.csv -m {name}").out
+    assert "Sales" in explanation
+    assert len(explanation.splitlines()) <= 30
+
+
+def test_explain_uses_the_files_stamps_and_can_say_more(run):
+    brief = run("explain sunspots").out
+    assert "for 2009, 1 step ahead" in brief
+    assert "position" not in brief
+    assert "neighbours" not in brief
+    assert "neighbours" in run("explain sunspots --full").out
 
 
 def test_settings(run):

@@ -86,9 +86,9 @@ def test_new_values_may_be_plain():
 
 
 def test_explanations_name_the_levels():
-    assert "helped: promo=" in str(fitted().explain(known=KNOWN[140:141]))
+    assert "helped: promo=" in fitted().explain(known=KNOWN[140:141]).full()
     renamed = fitted(names=["units", "a", "b", "c", "offer"])
-    assert "helped: offer=" in str(renamed.explain(known=KNOWN[140:141].to_numpy()))
+    assert "helped: offer=" in renamed.explain(known=KNOWN[140:141].to_numpy()).full()
     lags = fc.NeuroFuzzy().fit(Y, X).explain().lags
     assert {name for name, _ in lags} == {"sales", "sky=rain", "sky=snow", "sky=sun", "heat"}
 
@@ -137,7 +137,7 @@ def test_columns_that_are_not_categories(column, cause):
 def test_categories_may_be_intervals():
     band = pd.cut(Y, [0, 125, 200]).rename("band")
     explanation = fc.Auto().fit(Y, known=band).explain(known=band[:1])
-    assert "helped: band=(" in str(explanation)
+    assert "helped: band=(" in explanation.full()
 
 
 def test_categories_that_are_numbers_stay_numbers():

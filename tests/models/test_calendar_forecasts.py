@@ -96,7 +96,7 @@ def test_two_cycles_show_a_year_with_a_peak(freq):
 def test_two_cycles_show_a_year_of_one_wave(seed):
     stamps = pd.date_range("2022-01-03", "2024-03-26")
     y = noisy(100 + 10 * np.sin(stamps.dayofyear / 58), stamps, deviation=1, seed=seed)
-    assert "The time of year" in str(fc.Auto().fit(y).explain())
+    assert "time of year" in fc.Auto().fit(y).explain().parts
 
 
 def test_the_day_of_the_month():
@@ -107,7 +107,7 @@ def test_the_day_of_the_month():
     assert errors(fc.Auto(), truth, stamps, 60).max() < 12
     assert re.search(
         r"day of the month: IF it is day \d+ THEN y rises by",
-        str(fc.Auto().fit(noisy(truth, stamps)).explain(11)),
+        fc.Auto().fit(noisy(truth, stamps)).explain(11).full(),
     )
 
 

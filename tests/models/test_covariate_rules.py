@@ -234,4 +234,4 @@ def test_a_holiday_is_a_rule_with_its_name(rng):
     model = fc.Auto(7).fit(sales, holidays="US")
     assert "IF it is 1 day before Christmas Day THEN sales rises by" in str(model.explain(1))
     assert "IF it is Christmas Day THEN sales falls by" in str(model.explain(2))
-    assert "Holidays: none." in str(model.explain(20))
+    assert "Holidays: none." in model.explain(20).notes

@@ -65,7 +65,7 @@ def test_spoiled_estimates_change_nothing_that_is_learned(model, monkeypatch):
             if name in ("limits", "range", "sets", "seasons", "convergence")
         }
         forecasts = np.vstack([first, fitted.predict(H), backtest.forecasts])
-        return forecasts, ranges, str(fitted.explain(H))
+        return forecasts, ranges, fitted.explain(H).full()
 
     forecasts, ranges, explanation = results()
     spoil_estimates(monkeypatch, ONLY_TARGETS)

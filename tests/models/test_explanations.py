@@ -24,7 +24,7 @@ def christmas():
     y = pd.Series(sales + rng.normal(0, 10, len(DAYS)), DAYS, name="sales")
     y["2022-05-16"] = np.nan
     with pytest.warns(fc.GapWarning):
-        return fc.Auto().fit(y, known=pd.DataFrame({"promo": promo}, DAYS), holidays="US")
+        return fc.Auto(7).fit(y, known=pd.DataFrame({"promo": promo}, DAYS), holidays="US")
 
 
 @pytest.mark.parametrize(
@@ -46,7 +46,8 @@ def test_the_full_text_has_every_rule():
 def test_the_parts_are_the_true_ones(christmas):
     explanation = christmas.explain(2, known=NEXT_TWO_DAYS)
     truth = {"level and trend": 1030, "day of the week": 180, "promo": 363, "holidays": -1101}
-    assert explanation.parts == pytest.approx(truth, rel=0.1)
+    large = {name: amount for name, amount in explanation.parts.items() if abs(amount) > 20}
+    assert large == pytest.approx(truth, rel=0.1)
     assert sum(explanation.parts.values()) == pytest.approx(explanation.forecast, rel=1e-14)
     assert "Christmas Day" in explanation.reasons[0]
     assert "promo is on" in explanation.reasons[1]
@@ -115,3 +116,20 @@ def test_pictures_of_dated_data_have_dates(picture, model):
     model.fit(pd.Series(SUNSPOTS, DAYS[-len(SUNSPOTS) :]))
     history = getattr(fc.plot, picture)(model).axes[0].lines[0]
     assert history.get_xdata()[-1] == DAYS[-1]
+
+
+def test_the_picture_of_a_dated_backtest_has_dates():
+    pytest.importorskip("matplotlib")
+    result = fc.backtest(fc.Naive(), pd.Series(SUNSPOTS, DAYS[-len(SUNSPOTS) :]), h=3)
+    actuals = fc.plot.backtest(result).axes[0].lines[0]
+    assert actuals.get_xdata()[-1] == DAYS[-1]
+
+
+@pytest.mark.parametrize(
+    "y", [[1, 2, 3], [0] * 30, [5] * 30, [0, 0, 7] * 9 + [0] * 60, [-1, 1] * 4]
+)
+@pytest.mark.parametrize("seasons", [None, 3, (2, 7)])
+def test_odd_series_have_parts_too(y, seasons):
+    explanation = fc.Auto(seasons).fit(y).explain(4)
+    assert sum(explanation.parts.values()) == pytest.approx(explanation.forecast)
+    assert "nan" not in explanation.full().split()

@@ -24,7 +24,7 @@ def test_chen():
     assert afer(model) == pytest.approx(3.11, abs=0.005)
     in_lowest_set = ((0,),)  # a state of one time and one factor
     assert model.rule_groups()[in_lowest_set] == [0, 0, 1]
-    assert "A1 -> A1 (13000 to 14000), A2 (14000 to 15000)" in str(model.explain())
+    assert "A1 -> A1 (13000 to 14000), A2 (14000 to 15000)" in model.explain().full()
 
 
 def test_song_and_chissom():

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from textwrap import indent, shorten
+from textwrap import indent, shorten, wrap
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ MOST_RULES = 3
 MOST_PERIODS = 3
 
 _MOST_LINES = 30
-_LONGEST_LINE = 200  # characters
+_LONGEST_LINE = 120  # characters
 _MOST_PARTS = 8  # beyond which the smallest are printed as one
 _MORE = "For all the workings, use --full, or print the explanation's full()."
 _LEAST_WEIGHT_SHOWN = 0.01
@@ -63,6 +63,7 @@ class Explanation:
     reasons : Auto's rules that matter most, in words
     similar : the past periods that are most like the present, nearest first
     mended : what was filled in or set aside before forecasting, one a line
+    details : lines that only `full()` prints, such as rule groups with no part in the forecast
     """
 
     model: str
@@ -83,9 +84,10 @@ class Explanation:
     reasons: list[str] = field(default_factory=list)
     similar: list[Period] = field(default_factory=list)
     mended: list[str] = field(default_factory=list)
+    details: list[str] = field(default_factory=list)
 
     def __repr__(self) -> str:
-        opening = _split(self._opening())
+        opening = _split(self._opening(is_brief=True))
         body = self._part_lines() + _section("The rules that matter most:", self.reasons)
         if self.rules is not None and self.query is not None:
             body += ["", *self.rules._leading(self.query, MOST_RULES)]
@@ -97,18 +99,18 @@ class Explanation:
         room = _MOST_LINES - len(closing)
         notes = _cut(notes, max(room - len(opening) - len(body), 1))
         lines = _cut(opening + notes + body, room)
-        return "\n".join([*map(_narrowed, lines), *closing])
+        return "\n".join(lines + closing)
 
     def full(self) -> str:
         """The whole explanation as text, with every note, rule and member."""
-        lines = self._opening() + self.notes + self._part_lines(most=len(self.parts))
+        lines = self._opening(is_brief=False) + self.notes + self._part_lines(most=len(self.parts))
         lines += _section("The rules that matter most:", self.reasons)
         lines += self._past_lines(told=self.notes)
         if self.rules is not None:
             lines += ["", self.rules.describe(self.query)]
-        return "\n".join(lines + self._member_lines())
+        return "\n".join(lines + self.details + self._member_lines())
 
-    def _opening(self) -> list[str]:
+    def _opening(self, is_brief: bool) -> list[str]:
         ahead = "1 step ahead" if self.step == 1 else f"{self.step} steps ahead"
         when = f" for {self.when}" if self.when else ""
         decimals = self._decimals()
@@ -118,7 +120,8 @@ class Explanation:
             low, high = (number(end, decimals) for end in self.band)
             lines.append(f"There is an {BAND_LEVEL}% chance that it lies from {low} to {high}.")
         if self.lags:
-            lines.append(f"Inputs (lag 1 is the newest value): {', '.join(labels(self.lags))}.")
+            inputs = f"Inputs (lag 1 is the newest value): {', '.join(labels(self.lags))}."
+            lines.append(shorten(inputs, _LONGEST_LINE, placeholder=" ...") if is_brief else inputs)
         return lines
 
     def _decimals(self) -> int | None:
@@ -131,9 +134,16 @@ class Explanation:
         return None if decimals is None else max(decimals, for_band or 0)
 
     def _part_lines(self, most: int = _MOST_PARTS) -> list[str]:
-        """A table whose printed amounts add up to the printed forecast."""
         if not self.parts:
             return []
+        rows = self._printed_parts(most)
+        left = max(len(name) for name, _ in rows)
+        right = max(len(amount) for _, amount in rows)
+        table = [f"{name:<{left}}  {amount:>{right}}" for name, amount in rows]
+        return _section("How it adds up:", table)
+
+    def _printed_parts(self, most: int) -> list[tuple[str, str]]:
+        """The parts and then the forecast, rounded so that they still add up."""
         (level_name, _), *changes = self.parts.items()
         if len(self.parts) > most:
             changes.sort(key=lambda change: -abs(change[1]))
@@ -148,11 +158,7 @@ class Explanation:
         level = rounded(self.forecast) - sum(rounded(amount) for _, amount in changes)
         rows = [(level_name, number(level, decimals))]
         rows += [(name, number(amount, decimals, sign="+")) for name, amount in changes]
-        rows.append(("forecast", number(self.forecast, decimals)))
-        left = max(len(name) for name, _ in rows)
-        right = max(len(amount) for _, amount in rows)
-        table = [f"{name:<{left}}  {amount:>{right}}" for name, amount in rows]
-        return _section("How it adds up:", table)
+        return [*rows, ("forecast", number(self.forecast, decimals))]
 
     def _past_lines(self, told: Sequence[str] = ()) -> list[str]:
         """The similar periods, and the mends that are not `told` already."""
@@ -209,20 +215,16 @@ def _section(heading: str, lines: list[str]) -> list[str]:
 
 def _split(lines: list[str]) -> list[str]:
     """One entry for each printed line."""
-    return "\n".join(lines).splitlines()
+    printed = []
+    for line in "\n".join(lines).splitlines():
+        printed += wrap(line, _LONGEST_LINE, subsequent_indent=" " * 7) or [""]
+    return printed
 
 
 def _cut(lines: list[str], room: int) -> list[str]:
     if len(lines) <= room:
         return lines
     return [*lines[: room - 1], f"  ... and {len(lines) - room + 1} more lines."]
-
-
-def _narrowed(line: str) -> str:
-    if len(line) <= _LONGEST_LINE:
-        return line
-    margin = line[: len(line) - len(line.lstrip())]
-    return shorten(line, _LONGEST_LINE, placeholder=" ...", initial_indent=margin)
 
 
 def labels(lags: list[tuple[str, int]]) -> list[str]:

@@ -13,6 +13,7 @@ from ..core import (
     History,
     Model,
     Spans,
+    Stamps,
     TimeOptions,
     Wanted,
     check_model,
@@ -180,6 +181,9 @@ def _result(
         y[~job.data.observed] = np.nan
     by_probability = dict(zip(job.probabilities, outcome.quantiles, strict=True))
     ends = {level: interval_ends(level) for level in wanted.levels}
+    stamps = None
+    if job.data.timeline is not None:
+        stamps = sliding_window_view(Stamps(job.data).values(), job.h)[job.spans.stop]
     return BacktestResult(
         model=job.model.name,
         y=rows.values(y),
@@ -189,4 +193,5 @@ def _result(
         lower={level: by_probability[low] for level, (low, _) in ends.items()},
         upper={level: by_probability[high] for level, (_, high) in ends.items()},
         quantiles={quantile: by_probability[quantile] for quantile in wanted.quantiles},
+        _stamps=stamps,
     )

@@ -1,8 +1,10 @@
 """What a backtest returns."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._checks import Floats, Ints
 from . import metrics
@@ -30,6 +32,7 @@ class BacktestResult:
     lower: dict[float, Floats] = field(default_factory=dict)
     upper: dict[float, Floats] = field(default_factory=dict)
     quantiles: dict[float, Floats] = field(default_factory=dict)
+    _stamps: NDArray[Any] | None = None  # of the actuals, if the series has any
 
     @property
     def errors(self) -> Floats:

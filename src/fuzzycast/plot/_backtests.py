@@ -28,7 +28,8 @@ def backtest(
     results = check_results(results)
     first = results[0]
     _, steps = np.indices(first.actuals.shape)
-    stamps = (first.origins[:, None] + steps).ravel()
+    positions = first.origins[:, None] + steps
+    stamps = (positions if first._stamps is None else first._stamps).ravel()
     rows = _latest_forecasts(stamps, steps.ravel())
 
     tracks = {}

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._digits import number
 from ..core import Model, check_model
 from ._canvas import BLUE, INK, MUTED, VERMILION, Destination, Figure, canvas, finish, plain
 
@@ -26,13 +25,13 @@ def parts(
     starts = np.array([0, *totals[:-1], 0])
     axes.barh(rows, amounts, left=starts, height=0.6, color=shades)
     axes.vlines(totals, rows[:-1] - 0.3, rows[1:] + 0.3, color=MUTED, linewidth=0.8)
-    for row, start, amount in zip(rows, starts, amounts, strict=True):
-        sign = "+" if 0 < row < rows[-1] else ""
+    names, texts = zip(*explanation._printed_parts(most=len(totals)), strict=True)
+    for row, start, amount, text in zip(rows, starts, amounts, texts, strict=True):
         right_end = (max(start, start + amount), row)
-        axes.annotate(f" {number(amount, sign=sign)}", right_end, va="center")
+        axes.annotate(f" {text}", right_end, va="center")
     axes.use_sticky_edges = False
     axes.margins(x=0.1)
-    axes.set_yticks(rows, [*map(plain, explanation.parts), "forecast"])
+    axes.set_yticks(rows, [plain(name) for name in names])
     axes.invert_yaxis()
     when = explanation.when or f"step {explanation.step}"
     axes.set_title(f"{plain(explanation.target)} for {when}: how it adds up", loc="left")

@@ -10,6 +10,7 @@ from fuzzycast_kernels.traits.batch import Batch, seasons_of
 from fuzzycast_kernels.traits.cleaning import Removed
 
 from ..._checks import Flags, Floats, Ints
+from ..._digits import number
 from ._batches import Series, for_each, sizes_of
 
 
@@ -77,7 +78,7 @@ def notes(clean: Cleaned) -> list[str]:
     if clean.has_orders:
         lines.append(
             f"Bulk orders come on {removed.order_chances[0]:.1%} of the steps. "
-            f"They add {clean.mean_of_orders:.6g} to the forecast, which is a mean."
+            f"They add {number(clean.mean_of_orders)} to the forecast, which is a mean."
         )
     for found in removed.breaks[0, : removed.break_counts[0]]:
         passage = int(found[steps.END] - found[steps.START])

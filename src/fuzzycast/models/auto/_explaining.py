@@ -32,7 +32,7 @@ def fill_in(explanation: Explanation, state: State, undated: Undated, pooled: Po
     windows = ((int(columns[first]), int(columns[last])) for first, last in pool.windows)
     explanation._note_similar(given, windows)
 
-    mends = _forecasting.notes(pooled, undated.history)
+    mends = _forecasting.notes(pooled, undated.history) + _rule_words.link_notes(pooled.effect.link)
     explanation.mended += mends
     explanation.notes += [
         f"Seasons: {_wording.listed([str(period) for period in pooled.seasons])}.",

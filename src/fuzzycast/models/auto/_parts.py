@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fuzzycast_kernels.calendar.effects import HOLIDAYS, MONTH, YEAR, factor_of
+from fuzzycast_kernels.calendar.effects import HOLIDAYS, MONTH, YEAR
 
 from ..._checks import Floats
 from ...core import Learned
@@ -62,7 +62,7 @@ def of(
             if array in learned:
                 size = effects.table[row, -1]
                 total = running.total
-                running.move(name, total * factor_of(size) if effects.relative else total + size)
+                running.move(name, total * max(1 + size, 0) if effects.relative else total + size)
     running.adjust("kept within limits", forecast)
 
     parts = running.parts

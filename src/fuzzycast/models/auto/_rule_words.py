@@ -25,19 +25,12 @@ def notes(
     given: History, history: History, learned: Learned, pooled: Pooled, names: Sequence[str]
 ) -> list[str]:
     """About the last step of `pooled`. `given` is the `history` with the user's own dates."""
-    link = pooled.effect.link
-    lines = []
-    if link.kind == _links.SQUEEZES:
-        lines.append(
-            f"The series is spiky, so values more than about {link.unit:.3g} from "
-            f"{link.center:.3g} are drawn in before the members see them."
-        )
     if len(names) == 1:
-        return lines
+        return []
     rows = sorted(
         {*_effects.used_rows(learned), *_matching.past_rows(learned), *_closures.rows(learned)}
     )
-    lines.append(f"Covariates that helped: {listed([names[row] for row in rows])}.")
+    lines = [f"Covariates that helped: {listed([names[row] for row in rows])}."]
 
     if pooled.is_closed[-1]:
         return [*lines, f"  {_closing_rule(learned, names)}"]
@@ -49,6 +42,15 @@ def notes(
         share = pooled.opinion.shares[0, -1]
         lines.append(f"A rule fitted to past times like this step has {share:.0%} of the forecast.")
     return lines
+
+
+def link_notes(link: Link) -> list[str]:
+    if link.kind != _links.SQUEEZES:
+        return []
+    return [
+        f"The series is spiky, so values more than about {number(link.unit)} from "
+        f"{number(link.center)} are drawn in before forecasting."
+    ]
 
 
 def rules(

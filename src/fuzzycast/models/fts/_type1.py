@@ -12,7 +12,7 @@ from fuzzycast_kernels.fts import groups, swarm
 from ... import _checks
 from ..._checks import Floats, Ints
 from ..._notices import warn_ignored
-from ...core import History, Learned, State, by_row, observed_y, setting, span_of
+from ...core import Explanation, History, Learned, State, by_row, observed_y, setting, span_of
 from ...ops import Partition
 from ...ops.internal import partitions
 from . import _max_min, _outcomes
@@ -218,16 +218,21 @@ class FuzzyTimeSeries(TunableModel):
             followers = labels[0, list(times)].tolist()
             yield tuple(map(tuple, state)), followers
 
+    def _explain(self, state: State, forecasts: Floats, explanation: Explanation) -> None:
+        super()._explain(state, forecasts, explanation)
+        reading = (
+            "max-min composition" if self.inference == "max_min" else f"{self.weights} weights"
+        )
+        explanation.details = group_notes(
+            self._rule_groups(state.learned), reading, self.intervals()
+        )
+
     def _describe(self, state: State, recent: Floats, h: int) -> list[str]:
+        if self.inference != "max_min":
+            return self._describe_rule(state, recent, h)
         learned = state.learned
-        if self.inference == "max_min":
-            _, grades = _max_min.forecast(self._groups(learned), _labels(recent, learned), h)
-            notes = _max_min.notes(grades, self.intervals())
-            reading = "max-min composition"
-        else:
-            notes = self._describe_rule(state, recent, h)
-            reading = f"{self.weights} weights"
-        return notes + group_notes(self._rule_groups(learned), reading, self.intervals())
+        _, grades = _max_min.forecast(self._groups(learned), _labels(recent, learned), h)
+        return _max_min.notes(grades, self.intervals())
 
     def _describe_rule(self, state: State, recent: Floats, h: int) -> list[str]:
         learned = state.learned

@@ -124,12 +124,19 @@ class LocalWorkings:
                     names[i] = f"({names[i]} - level)"
         return rules._named(names, target)
 
+    def _deviation_from_level(self) -> float:
+        """How far the series' values lie from their windows' means, in windows without estimates."""
+        history = self.state.history
+        y = history.y if history.observed is None else np.where(history.observed, history.y, np.nan)
+        levels = np.convolve(y, np.full(self.window, 1 / self.window), "valid")
+        deviations = y[self.window // 2 :][: len(levels)] - levels
+        deviations = deviations[~np.isnan(deviations)]
+        return float(deviations.std()) if len(deviations) else word_scale(history, 0)[1]
+
     def _scales(self, inputs: list[tuple[int, int]]) -> list[tuple[float, float]]:
         """What words refer to: each whole series, not the few windows that were learned from."""
         history = self.state.history
         scales = {row: word_scale(history, row) for row, _ in inputs}
         if self.center:
-            levels = np.convolve(history.y, np.full(self.window, 1 / self.window), "valid")
-            middles = history.y[self.window // 2 :][: len(levels)]
-            scales[0] = (0.0, float((middles - levels).std()))
+            scales[0] = (0.0, self._deviation_from_level())
         return [scales[row] for row, _ in inputs]
