@@ -114,8 +114,8 @@ def test_a_gap_moves_no_error_to_another_step(step_size):
 @with_gaps
 def test_estimates_are_not_drawn_as_history():
     (axes,) = fc.plot.forecast(fc.Naive().fit(RISING), level=None).axes
-    positions, values = axes.lines[0].get_data()
-    assert positions[np.isnan(values)].tolist() == HOLES
+    stamps, values = axes.lines[0].get_data()
+    assert list(stamps[np.isnan(values)]) == list(DAYS[HOLES])
 
 
 @with_gaps

@@ -1,6 +1,7 @@
 """Rolling-origin backtests of one series."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -116,7 +117,10 @@ def backtest(
     )
     outcome = execute(job, client, progress)
     warn_if_short(model, outcome.counts, wanted.probabilities)
-    return _result(job, outcome, wanted, rows, origins)
+    result = _result(job, outcome, wanted, rows, origins)
+    if data.timeline is None:
+        return result
+    return replace(result, _stamps=sliding_window_view(Stamps(data).values(), h)[spans.stop])
 
 
 class _Rows(NamedTuple):
@@ -181,9 +185,6 @@ def _result(
         y[~job.data.observed] = np.nan
     by_probability = dict(zip(job.probabilities, outcome.quantiles, strict=True))
     ends = {level: interval_ends(level) for level in wanted.levels}
-    stamps = None
-    if job.data.timeline is not None:
-        stamps = sliding_window_view(Stamps(job.data).values(), job.h)[job.spans.stop]
     return BacktestResult(
         model=job.model.name,
         y=rows.values(y),
@@ -193,5 +194,4 @@ def _result(
         lower={level: by_probability[low] for level, (low, _) in ends.items()},
         upper={level: by_probability[high] for level, (_, high) in ends.items()},
         quantiles={quantile: by_probability[quantile] for quantile in wanted.quantiles},
-        _stamps=stamps,
     )
