@@ -15,7 +15,7 @@ from ._categories import (
 )
 from ._dated import TimeOptions, take
 from ._donors import Block, Donors
-from ._explanation import Explanation, Member, labels
+from ._explanation import MOST_RULES, Explanation, Member, labels
 from ._gaps import NO_GAPS, Gaps, GapWarning, gap_finding, gap_warning, periods_for
 from ._history import History
 from ._intervals import IntervalWarning, calibrate, limited, warn_if_short
@@ -29,6 +29,7 @@ from ._lagged import (
     samples,
     span_of,
     widened,
+    word_scale,
 )
 from ._model import Model, check_model, model_classes
 from ._origins import at_each_origin
@@ -43,6 +44,7 @@ from ._quantiles import (
 from ._saving import HEADER, described, opened, read_array, read_saved, write_archive
 from ._settings import Settings, setting
 from ._spans import Slot, Spans
+from ._stamps import Stamps
 from ._state import Learned, State
 from ._targets import (
     by_row,
@@ -56,6 +58,7 @@ from ._targets import (
 
 __all__ = [
     "HEADER",
+    "MOST_RULES",
     "NO_GAPS",
     "Block",
     "Categories",
@@ -75,6 +78,7 @@ __all__ = [
     "Settings",
     "Slot",
     "Spans",
+    "Stamps",
     "State",
     "TimeOptions",
     "Wanted",
@@ -118,5 +122,6 @@ __all__ = [
     "take",
     "warn_if_short",
     "widened",
+    "word_scale",
     "write_archive",
 ]

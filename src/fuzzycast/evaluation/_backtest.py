@@ -1,6 +1,7 @@
 """Rolling-origin backtests of one series."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..core import (
     History,
     Model,
     Spans,
+    Stamps,
     TimeOptions,
     Wanted,
     check_model,
@@ -121,7 +123,10 @@ def backtest(
     )
     outcome = execute(job, client, progress)
     warn_if_short(model, outcome.counts, wanted.probabilities)
-    return _result(job, outcome, wanted, rows, origins)
+    result = _result(job, outcome, wanted, rows, origins)
+    if data.timeline is None:
+        return result
+    return replace(result, _stamps=sliding_window_view(Stamps(data).values(), h)[spans.stop])
 
 
 class _Rows(NamedTuple):
