@@ -63,7 +63,7 @@ class Explanation:
     reasons : Auto's rules that matter most, in words
     similar : the past periods that are most like the present, nearest first
     mended : what was filled in or set aside before forecasting, one a line
-    details : lines that only `full()` prints, such as rule groups with no part in the forecast
+    details : those of the notes that only `full()` prints, such as all the rule groups
     """
 
     model: str
@@ -93,7 +93,8 @@ class Explanation:
             body += ["", *self.rules._leading(self.query, MOST_RULES)]
         body = _split(body + self._past_lines())
         # Auto's notes are the workings behind its parts and reasons.
-        notes = [] if self.parts else _split(self.notes)
+        details = set(self.details)
+        notes = [] if self.parts else _split([note for note in self.notes if note not in details])
         closing = ["", _MORE]
 
         room = _MOST_LINES - len(closing)
@@ -108,7 +109,7 @@ class Explanation:
         lines += self._past_lines(told=self.notes)
         if self.rules is not None:
             lines += ["", self.rules.describe(self.query)]
-        return "\n".join(lines + self.details + self._member_lines())
+        return "\n".join(lines + self._member_lines())
 
     def _opening(self, is_brief: bool) -> list[str]:
         ahead = "1 step ahead" if self.step == 1 else f"{self.step} steps ahead"

@@ -231,6 +231,7 @@ class FuzzyTimeSeries(TunableModel):
         explanation.details = group_notes(
             self._rule_groups(state.learned), reading, self.intervals()
         )
+        explanation.notes += explanation.details
 
     def _describe(self, state: State, recent: Floats, h: int) -> list[str]:
         if self.inference != "max_min":
