@@ -188,3 +188,85 @@ def test_a_damaged_fit_does_not_reach_the_kernels(name, tmp_path):
     rewritten(path, f"0/batch.{name}.npy", spoil)
     with pytest.raises(ValueError, match="should run from"):
         fc.load(path).predict(H)
+
+
+def categories(df, name, kind):
+    return KINDS[kind](df.astype({name: "category"}).reset_index(drop=True))
+
+
+@pytest.mark.parametrize("kind", ["pandas", "arrow"])
+@pytest.mark.parametrize("labels", [["a", "b", "c"], [10, 2, 33]])
+def test_categorical_ids_take_new_series_and_plain_ids(kind, labels, tmp_path):
+    df = frame_of({label: seasonal(40, i) for i, label in enumerate(labels)})
+    old, new = split(df, last=2)
+    fitted = fc.Forecaster(fc.Naive()).fit(categories(old[38:], "unique_id", kind))
+    fitted.update(categories(old[:38], "unique_id", kind)).update(KINDS[kind](new))
+    fitted.save(tmp_path / "panel.fzc")
+    expected = as_pandas(fc.forecast(categories(df, "unique_id", kind), fc.Naive(), 2))
+    for each in (fitted, fc.load(tmp_path / "panel.fzc")):
+        assert_frame_equal(as_pandas(each.predict(2)), expected, check_categorical=False)
+
+
+@pytest.mark.parametrize("kind", ["pandas", "arrow"])
+@pytest.mark.filterwarnings("ignore::fuzzycast.GapWarning")
+def test_categories_that_are_numbers_stay_levels(kind, tmp_path):
+    df = panel().assign(shelf=lambda df: (df.index % 3).astype("Int64"))
+    df["y"] += 20 * (df["shelf"] == 1).astype(float)
+    df.loc[5, "shelf"] = None
+    old, new = split(df, last=1)
+    forecasts = []
+    for shelves in ({0: 0, 1: 1, 2: 2}, {0: "p", 1: "q", 2: "r"}):
+        first, then = (
+            categories(
+                rows.assign(shelf=rows["shelf"].astype("category").map(shelves)), "shelf", kind
+            )
+            for rows in (old, new)
+        )
+        fitted = fc.Forecaster(fc.NeuroFuzzy(), covariates=["shelf"], on_error="raise")
+        fitted.fit(first).update(then).save(tmp_path / "panel.fzc")
+        forecasts += [
+            as_pandas(each.predict(1)) for each in (fitted, fc.load(tmp_path / "panel.fzc"))
+        ]
+    for other in forecasts[1:]:
+        assert_frame_equal(other, forecasts[0])
+
+
+def test_a_row_in_the_middle_of_a_month_does_not_continue_a_monthly_series():
+    df = frame_of({"a": seasonal(40)}, "MS")
+    fitted = fc.Forecaster(fc.Naive()).fit(df)
+    with pytest.raises(ValueError, match="between its steps"):
+        fitted.update(df[-1:].assign(ds=df["ds"].max() + pd.Timedelta("14D")))
+
+
+def test_categories_keep_their_order():
+    kind = pd.CategoricalDtype(["c", "b", "a", "unused"], ordered=True)
+    old, new = (rows.astype({"unique_id": kind}) for rows in split(panel(), last=2))
+    assert fc.Forecaster(fc.Naive()).fit(old).update(new).predict(1)["unique_id"].dtype == kind
+
+
+@pytest.mark.parametrize("changed", [0, 1])
+@pytest.mark.parametrize(
+    "field",
+    [pa.field("unique_id", pa.large_string()), pa.field("unique_id", pa.string(), nullable=False)],
+    ids=["large", "not null"],
+)
+def test_arrow_rows_may_be_stored_otherwise_than_the_first(field, changed):
+    tables = [pa.Table.from_pandas(rows) for rows in split(panel(), last=2)]
+    tables[changed] = tables[changed].cast(tables[changed].schema.set(0, field))
+    ours = fc.Forecaster(fc.Naive()).fit(tables[0]).update(tables[1]).predict(1)
+    assert_frame_equal(ours.to_pandas(), fc.forecast(panel(), fc.Naive(), 1))
+
+
+def test_a_zone_that_is_a_fixed_offset_outlasts_saving(tmp_path):
+    df = panel().assign(ds=lambda df: df["ds"].dt.tz_localize("+02:00"))
+    old, new = split(df, last=2)
+    fc.Forecaster(fc.Naive()).fit(old).save(tmp_path / "panel.fzc")
+    ours = fc.load(tmp_path / "panel.fzc").update(new).predict(1)
+    assert_frame_equal(ours, fc.forecast(df, fc.Naive(), 1), check_dtype=False)
+
+
+def test_periods_of_another_length_are_refused():
+    old, new = split(panel(freq="MS"), last=1)
+    fitted = fc.Forecaster(fc.Naive()).fit(old.assign(ds=old["ds"].dt.to_period("M")))
+    with pytest.raises(ValueError, match=r"does not fit the type period\[M\]"):
+        fitted.update(new.assign(ds=new["ds"].dt.to_period("D")))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._notices import collecting, warn
+from ..calendars import Frequency
 from ._panel import Panel
 
 _SETTLED = 30  # steps, after which more rows should not show a series to have another frequency
@@ -47,13 +48,22 @@ def _refuse_breakage(before: Panel, after: Panel) -> None:
             raise ValueError(f"the new rows do not continue series {label!r}: {reason}")
 
 
-def _steps_of_settled(panel: Panel) -> dict[Any, int]:
-    """The step of the frequency of each long series, by id. Closures leave it as it is."""
+def _step(frequency: Frequency, day: int | None) -> tuple[str, int | None]:
+    """Its unit and its length. Closures leave them as they are."""
+    if frequency.unit == "workday":
+        return "tick", day
+    if frequency.unit == "opening":
+        return "tick", frequency.step
+    return frequency.unit, frequency.step
+
+
+def _steps_of_settled(panel: Panel) -> dict[Any, tuple[str, int | None]]:
+    """The step of the frequency of each long series, by id."""
     is_settled = panel.stops - panel.starts >= _SETTLED
-    steps: dict[Any, int] = {}
+    steps: dict[Any, tuple[str, int | None]] = {}
     for frequency, series in panel.by_frequency().items():
-        step = panel.clock.day if frequency.unit == "workday" else frequency.step
-        steps |= dict.fromkeys(panel.ids[series[is_settled[series]]].to_list(), step or 1)
+        step = _step(frequency, panel.clock.day)
+        steps |= dict.fromkeys(panel.ids[series[is_settled[series]]].to_list(), step)
     return steps
 
 

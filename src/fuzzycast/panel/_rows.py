@@ -6,6 +6,7 @@ import narwhals as nw
 import numpy as np
 
 from .._checks import Flags
+from ._categories import decoded, encoded_like
 from ._clock import Clock
 from ._columns import as_frame, may_hold_text, numbers
 from ._grouping import sort_order
@@ -45,19 +46,21 @@ def with_new_rows(rows: Any, new_rows: Any, layout: Layout) -> Any:
 
     It is `rows` itself if there are none such. An earlier row must equal the one that was seen.
     """
-    new = _in_types_of(rows, own_rows("new_rows", new_rows, layout), layout)
-    old_keys = _keys(rows, layout).with_row_index(_OLD_ROW)
+    old = decoded(rows)
+    old = _stored_as(old, old)  # in which any column may be null
+    new = _in_types_of(old, decoded(own_rows("new_rows", new_rows, layout)), layout)
+    old_keys = _keys(old, layout).with_row_index(_OLD_ROW)
     new_keys = _keys(new, layout).with_row_index(_NEW_ROW)
     ends = old_keys.group_by("id").agg(nw.col("stamp").max().alias(_LAST))
     earlier = new_keys.join(ends, on="id").filter(nw.col("stamp") <= nw.col(_LAST))
     is_new = np.ones(len(new), bool)
     if len(earlier):
         is_new[earlier[_NEW_ROW].to_numpy()] = False
-        _refuse_revisions(rows, new, ~is_new, earlier.join(old_keys, on=["id", "stamp"]), layout)
+        _refuse_revisions(old, new, ~is_new, earlier.join(old_keys, on=["id", "stamp"]), layout)
     if not is_new.any():
         return rows
-    joined = nw.concat([rows, new[np.flatnonzero(is_new)]])
-    return _sorted(nw.maybe_reset_index(joined), layout)
+    joined = nw.maybe_reset_index(nw.concat([old, new[np.flatnonzero(is_new)]]))
+    return _sorted(encoded_like(rows, joined), layout)
 
 
 def _keys(frame: Any, layout: Layout) -> Any:
@@ -86,20 +89,47 @@ def _in_types_of(rows: Any, new: Any, layout: Layout) -> Any:
     for name in layout.input_columns:
         wanted = rows[name].dtype
         given = new[name]
-        if given.dtype == wanted:
-            continue
         if _kind_of(given.dtype) != _kind_of(wanted):
             raise ValueError(
                 f"column {name!r} of new_rows holds {_kind_of(given.dtype)}, but the first rows "
                 f"held {_kind_of(wanted)}; convert it"
             )
-        new = new.with_columns(_cast(given, wanted))
-    return new
+        if name in layout.key_columns and rows.implementation.is_pandas_like():
+            new = new.with_columns(_cast_in_pandas(given, rows[name].to_native().dtype))
+        elif given.dtype != wanted:
+            new = new.with_columns(_cast(given, wanted))
+    return _stored_as(rows, new)
+
+
+def _stored_as(rows: Any, new: Any) -> Any:
+    """Arrow does not join types that narwhals takes for one, such as its two for text."""
+    if not rows.implementation.is_pyarrow():
+        return new
+    fields = [field.with_nullable(True) for field in rows.to_native().schema]
+    return nw.from_native(new.to_native().cast(nw.get_native_namespace(new).schema(fields)))
+
+
+def _misfit(column: Any, dtype: Any) -> ValueError:
+    return ValueError(f"column {column.name!r} of new_rows does not fit the type {dtype}")
+
+
+def _cast_in_pandas(column: Any, dtype: Any) -> Any:
+    """As `_cast`. pandas has more zones, periods and storages than narwhals tells apart."""
+    native = column.to_native()
+    if native.dtype == dtype:
+        return column
+    try:
+        cast = native.astype(dtype)
+    except (TypeError, ValueError, OverflowError):
+        raise _misfit(column, dtype) from None
+    if not (cast.astype(object) == native.astype(object)).all():
+        raise _misfit(column, dtype)
+    return nw.from_native(cast, series_only=True)
 
 
 def _cast(column: Any, dtype: Any) -> Any:
     """The column in a type of its kind, which must hold its values exactly."""
-    refusal = ValueError(f"column {column.name!r} of new_rows does not fit the type {dtype}")
+    refusal = _misfit(column, dtype)
     if column.dtype == nw.Datetime and dtype.time_zone is not None:
         column = column.dt.convert_time_zone(dtype.time_zone)
     try:

@@ -19,6 +19,7 @@ from .._version import __version__
 from ..calendars import Holidays, parse_frequency, spell
 from ..core import Learned, Slot, described, opened, read_array, write_archive
 from ..models import build_model
+from ._categories import categorical_columns, encoded
 from ._clock import Clock
 from ._fits import Fit, Fits
 from ._options import Options
@@ -63,6 +64,7 @@ def write(path: str | os.PathLike[str], options: Options, rows: Any, fits: Fits)
     header = {
         "format": _FORMAT,
         "backend": str(rows.implementation),
+        "categorical": categorical_columns(rows),
         "models": [described(model) for model in options.models],
         "fallback": options.fallback and described(options.fallback),
         "on_error": "warn" if callable(options.on_error) else options.on_error,
@@ -81,6 +83,7 @@ def read(path: str | os.PathLike[str]) -> Iterator[tuple[dict[str, Any], Any, Fi
             raise ValueError(f"its rows are of {header['backend']!r:.60}")
         parquet: Any = io.BytesIO(read_array(archive, _ROWS).tobytes())
         rows = nw.read_parquet(parquet, backend=header["backend"])
+        rows = encoded(rows, header["categorical"])
         arguments = _arguments(header)
         labels = _labels(rows, arguments["id_col"])
         fits = {}
