@@ -270,3 +270,12 @@ def test_periods_of_another_length_are_refused():
     fitted = fc.Forecaster(fc.Naive()).fit(old.assign(ds=old["ds"].dt.to_period("M")))
     with pytest.raises(ValueError, match=r"does not fit the type period\[M\]"):
         fitted.update(new.assign(ds=new["ds"].dt.to_period("D")))
+
+
+def test_only_a_series_whose_assumed_zeros_are_replaced_is_fitted_again():
+    df = frame_of({"a": seasonal(60), "b": seasonal(60, 1)})
+    old = pd.concat([df[:40], df[60:115]])
+    ours = fc.Forecaster(fc.Auto(), gaps="zero").fit(old).update(df).predict(H)["Auto"]
+    assert_allclose(ours[:H], fc.Auto().fit(values_of(df[:60])).predict(H), rtol=1e-7)
+    kept = fc.Auto().fit(values_of(df[60:115])).update(values_of(df[115:]))
+    assert_allclose(ours[H:], kept.predict(H), rtol=1e-7)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Floats, Ints
+from .._checks import Flags, Floats, Ints
 from ..core import Model, Slot, Spans
 from ._options import Options
 from ._panel import Panel
@@ -45,6 +45,28 @@ def still_fitting(fits: Fits, panel: Panel) -> Fits:
             if fit is not None and fit.stamp == stamp and 0 < fit.size <= length
         }
     return kept
+
+
+def without_replaced_zeros(fits: Fits, before: Panel, after: Panel) -> Fits:
+    """gaps="zero" runs a series on to the panel's end. Its fit lapses if rows replace those."""
+    if before.layout.gaps != "zero":
+        return fits
+    had_row = _steps_with_rows(before)
+    has_row = _steps_with_rows(after)
+    return {
+        name: {
+            label: fit
+            for label, fit in own.items()
+            if np.array_equal(had_row[label][: fit.size], has_row[label][: fit.size])
+        }
+        for name, own in fits.items()
+    }
+
+
+def _steps_with_rows(panel: Panel) -> dict[Any, Flags]:
+    series = panel.usable()
+    flags = (panel.timeline(number).has_row for number in series.tolist())
+    return dict(zip(panel.ids[series].to_list(), flags, strict=True))
 
 
 def spans_of(panel: Panel, series: Ints, fits: list[Fit | None]) -> Spans:

@@ -14,7 +14,7 @@ from ..core import Explanation, Model, check_wanted
 from ..models import load as load_model
 from . import _inspection, _saving
 from ._answer import answer_panel, make_ready
-from ._fits import Fits, FittedRequest, still_fitting
+from ._fits import Fits, FittedRequest, still_fitting, without_replaced_zeros
 from ._future import Future
 from ._growth import grown
 from ._options import Options, check_options, require_distinct_columns, require_future
@@ -129,8 +129,9 @@ class Forecaster:
         rows = with_new_rows(state.rows, new_rows, layout)
         if rows is state.rows:
             return self
-        panel = grown(self._panel(state), rows)
-        fits = still_fitting(state.fits, panel)
+        before = self._panel(state)
+        panel = grown(before, rows)
+        fits = without_replaced_zeros(still_fitting(state.fits, panel), before, panel)
         series = panel.usable()
         labels = panel.ids[series].to_list()
         lacks_a_fit = [any(label not in own for own in fits.values()) for label in labels]
