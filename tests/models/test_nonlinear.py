@@ -90,7 +90,7 @@ def test_the_rules_quote_the_series():
 
     for member in members:
         condition, conclusion = member.rules.splitlines()[:2]
-        latest, time = re.search(r"(\S+), as they were at (\d+)", condition).groups()
+        latest, time = re.search(r"(\S+), as they were at position (\d+)", condition).groups()
         changes, number = re.search(r"THEN y = (the latest )?(\S+)", conclusion).groups()
         then = y[int(time)]
         after = y[int(time) + 1]
