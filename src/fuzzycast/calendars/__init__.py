@@ -27,7 +27,7 @@ from ._grids import Repeating
 from ._holidays import Holidays, check_holidays
 from ._index import DatedIndex, DatedValues, period_stamps, read_index
 from ._inference import infer
-from ._records import timeline_from, timeline_record
+from ._records import holidays_from, holidays_record, timeline_from, timeline_record
 from ._seasons import likely_seasons
 from ._timeline import GAP_POLICIES, Rules, Timeline
 from ._zones import TICKS_A_DAY, LocalTime
@@ -53,6 +53,8 @@ __all__ = [
     "check_holidays",
     "find_code",
     "first_day_of",
+    "holidays_from",
+    "holidays_record",
     "infer",
     "is_step_count",
     "last_day_of",

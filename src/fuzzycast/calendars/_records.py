@@ -15,10 +15,20 @@ from ._timeline import GAP_POLICIES, Rules, Timeline
 from ._zones import LocalTime
 
 
+def holidays_record(holidays: Holidays | None) -> dict[str, Any] | None:
+    return None if holidays is None else dataclasses.asdict(holidays)
+
+
+def holidays_from(record: dict[str, Any] | None) -> Holidays | None:
+    if record is None:
+        return None
+    own = tuple((int(day), str(name)) for day, name in record["own"])
+    return Holidays(record["code"], own)
+
+
 def timeline_record(timeline: Timeline) -> dict[str, Any]:
     """All but the timeline's arrays, as JSON holds it."""
     calendar = timeline.calendar
-    holidays = timeline.rules.holidays
     return {
         **calendar._asdict(),
         "frequency": calendar.frequency._asdict(),
@@ -27,7 +37,7 @@ def timeline_record(timeline: Timeline) -> dict[str, Any]:
         "zone": timeline.time.zone_name(int(timeline.utc[-1])),
         "dropped_rows": timeline.dropped_rows,
         "gaps": timeline.rules.gaps,
-        "holidays": None if holidays is None else dataclasses.asdict(holidays),
+        "holidays": holidays_record(timeline.rules.holidays),
     }
 
 
@@ -43,10 +53,7 @@ def timeline_from(record: dict[str, Any], utc: Ints, has_row: Flags) -> Timeline
     calendar = Calendar(**fields)
     _checks.whole(1)("the step", calendar.frequency.step)
 
-    holidays = None
-    if record["holidays"] is not None:
-        own = tuple((int(day), str(name)) for day, name in record["holidays"]["own"])
-        holidays = Holidays(record["holidays"]["code"], own)
+    holidays = holidays_from(record["holidays"])
     gaps = _checks.one_of(*GAP_POLICIES)("gaps", record["gaps"])
     rules = Rules(calendar.frequency, gaps, holidays)
     time = LocalTime(record["unit"], record["zone"])

@@ -3,7 +3,6 @@
 docs/saving.md describes it.
 """
 
-import dataclasses
 import io
 import math
 import os
@@ -16,7 +15,7 @@ import narwhals as nw
 import numpy as np
 
 from .._version import __version__
-from ..calendars import Holidays, parse_frequency, spell
+from ..calendars import holidays_from, holidays_record, parse_frequency, spell
 from ..core import Learned, Slot, described, opened, read_array, write_archive
 from ..models import build_model
 from ._categories import categorical_columns, encoded
@@ -60,7 +59,7 @@ def write(path: str | os.PathLike[str], options: Options, rows: Any, fits: Fits)
     freq = layout.freq
     if frequency is not None and type(freq) not in (str, int):  # such as a pandas offset
         freq = spell(frequency, clock.day)
-    holidays = layout.holidays and dataclasses.asdict(layout.holidays)
+    holidays = holidays_record(layout.holidays)
     header = {
         "format": _FORMAT,
         "backend": str(rows.implementation),
@@ -101,13 +100,9 @@ def read(path: str | os.PathLike[str]) -> Iterator[tuple[dict[str, Any], Any, Fi
 
 
 def _arguments(header: dict[str, Any]) -> dict[str, Any]:
-    holidays = header["layout"]["holidays"]
-    if holidays is not None:
-        own = tuple((int(day), str(name)) for day, name in holidays["own"])
-        holidays = Holidays(holidays["code"], own)
     return {
         **header["layout"],
-        "holidays": holidays,
+        "holidays": holidays_from(header["layout"]["holidays"]),
         "models": [build_model(model) for model in header["models"]],
         "fallback": header["fallback"] and build_model(header["fallback"]),
         "on_error": header["on_error"],
