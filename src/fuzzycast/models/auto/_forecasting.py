@@ -7,6 +7,7 @@ import numpy as np
 from fuzzycast_kernels.ensemble.quantiles import Settled
 from fuzzycast_kernels.ensemble.runs import Runs
 from fuzzycast_kernels.ensemble.spread import Blended
+from fuzzycast_kernels.traits.lifetime import FEWEST_STEPS
 
 from ..._checks import Flags, Floats
 from ...core import History, Learned
@@ -91,12 +92,12 @@ def quantiles(pooled: Pooled, probabilities: tuple[float, ...], inflation: float
     return np.where(pooled.is_closed, 0.0, found[:, 0])
 
 
-def in_sample(history: History, learned: Learned, fewest: int) -> Floats:
-    """The one-step forecast of each of the latest values that has the `fewest` before it."""
+def in_sample(history: History, learned: Learned) -> Floats:
+    """The one-step forecast of each of the latest values that has enough before it."""
     clean, effect = modelled(history, learned, h=0)
     y = clean.unrepaired  # each value is forecast at the level of its own time
     out = np.full(history.size, np.nan)
-    origins = np.arange(max(len(y) - _FITTED, fewest), len(y))
+    origins = np.arange(max(len(y) - _FITTED, FEWEST_STEPS), len(y))
     if len(origins) == 0:
         return out
 
@@ -142,7 +143,9 @@ def without_effect(
     first = first_of(history.y, _memory_for(seasons))
     effect = _effects.effect(history, effects, seasons, first, h)
     y = history.y[first:]
-    return effect.taken_out(y, seasons) if effects.get("link") is not None else y, effect
+    if "link" in effects:
+        y = effect.taken_out(y, seasons)
+    return y, effect
 
 
 def modelled(history: History, learned: Learned, h: int) -> tuple[Cleaned, Effect]:

@@ -17,7 +17,6 @@ from ._almanac import Calendar
 from ._pools import Pools
 
 HOLIDAY_NAMES = "holiday_names"  # only the fits of a calendar have this array
-_LONGEST_PERIOD = 1_000_000
 
 
 class Fits(NamedTuple):
@@ -53,7 +52,7 @@ def from_arrays(kept: Learned, calendar: Calendar | None, rows: Ints) -> Fits:
     count = len(arrays["limits"])
     _checks.indices("rows", rows, 0, count)
     _checks.layout(arrays, np.bool_, is_spiky=(count,))
-    _checks.layout({"limits": np.nan_to_num(arrays["limits"])}, limits=(count,))
+    _checks.layout(arrays, limits=(count,))
     for name in ("seasons", "years"):
         _checks.layout(arrays, np.int64, **{name: (count, max(arrays[name].shape[-1], 1))})
         _checks.indices(name, arrays[name], 0, _checks.MAX_LENGTH)
@@ -88,7 +87,7 @@ def _tables(arrays: Learned, name: str, columns: int, count: int) -> Tables:
 def _pools(arrays: Learned, count: int) -> Pools:
     members = _tables(arrays, "members", table.COLUMNS, count)
     nonlinear = _tables(arrays, "orbits", orbits.COLUMNS, count)
-    _members.verify(members.rows, _LONGEST_PERIOD)
+    _members.verify(members.rows, _members.LONGEST_PERIOD)
     _orbits.verify(nonlinear.rows)
     if members.places.any() or (nonlinear.places != members.counts).any():
         raise ValueError("its members do not lie side by side")

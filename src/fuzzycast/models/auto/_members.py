@@ -14,6 +14,7 @@ from fuzzycast_kernels.ensemble import table
 from ... import _checks
 from ..._checks import Floats
 
+LONGEST_PERIOD = 1_000_000
 LONGEST_WINDOW = 400  # bounds the cost of a member on a long season
 _LOADED_LIMIT = 10_000  # on a loaded window or number of neighbours; Auto's are far smaller
 _WHOLE_COLUMNS = np.delete(np.arange(table.COLUMNS), [table.INTERCEPT, table.PARAMETER])

@@ -35,7 +35,6 @@ from ._cleaning import Cleaned
 from ._forecasting import Pooled
 from ._timing import Undated
 
-_LONGEST_PERIOD = 1_000_000
 _FIRST_RELEASE_KEY = "effect_rows"  # of what version 0.1.0 learned, and no later one
 _FINITE_ARRAYS = (
     "holiday_effects",
@@ -48,7 +47,7 @@ _FINITE_ARRAYS = (
 
 def _periods(name: str, value: Any) -> Any:
     """Check a setting that is None, a period, or several periods, which come back sorted."""
-    check = _checks.whole(1, _LONGEST_PERIOD)
+    check = _checks.whole(1, _members.LONGEST_PERIOD)
     if value is None or not _checks.is_list(value):
         return _checks.optional(check)(name, value)
     return tuple(sorted({check(name, item) for item in value}))
@@ -251,9 +250,7 @@ class Auto(Model):
 
     def _in_sample(self, history: History, learned: Learned) -> Floats:
         undated = _timing.undated(history, learned, h=0)
-        values = undated.dated_values(
-            _forecasting.in_sample(undated.history, learned, FEWEST_STEPS)
-        )
+        values = undated.dated_values(_forecasting.in_sample(undated.history, learned))
         return self._within_bounds(values)
 
     def _run(self, data: History, spans: Spans, out: Floats) -> Run:
