@@ -45,7 +45,8 @@ def get_threads() -> int:
 
     Returns
     -------
-    The count.
+    int
+        The count.
 
     Examples
     --------

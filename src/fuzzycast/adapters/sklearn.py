@@ -36,12 +36,49 @@ class _RuleRegressor(RegressorMixin, BaseEstimator):
         return self
 
     def predict(self, X: ArrayLike) -> Floats:
+        """The rules' output for each sample.
+
+        Parameters
+        ----------
+        X : (n, m) array or frame
+            With the columns that `fit` was given.
+
+        Returns
+        -------
+        (n,) array
+
+        Examples
+        --------
+        >>> from fuzzycast.adapters.sklearn import NeuroFuzzyRegressor
+        >>> X = np.arange(100.0)[:, None]
+        >>> NeuroFuzzyRegressor().fit(X, 2 * X[:, 0]).predict([[10]]).round().tolist()
+        [20.0]
+        """
         check_is_fitted(self)
         return self.rules_.predict(validate_data(self, X, reset=False))
 
 
 class NeuroFuzzyRegressor(_RuleRegressor):
-    """Self-constructing clustering and hybrid learning: the nearest thing here to ANFIS."""
+    """Self-constructing clustering and hybrid learning: the nearest thing here to ANFIS.
+
+    Parameters
+    ----------
+    max_rules, epochs, ridge, shrinkage, solver, rho, tau, sigma0, learning_rate, tolerance
+        As for `fc.NeuroFuzzy`.
+
+    Attributes
+    ----------
+    rules_ : RuleBase
+        The rules, once fitted.
+
+    Examples
+    --------
+    >>> from fuzzycast.adapters.sklearn import NeuroFuzzyRegressor
+    >>> X = np.random.default_rng(0).uniform(-1, 1, (300, 2))
+    >>> y = np.abs(X[:, 0]) + X[:, 1]
+    >>> NeuroFuzzyRegressor(max_rules=4).fit(X, y).score(X, y) > 0.9
+    True
+    """
 
     def __init__(
         self,
@@ -69,12 +106,52 @@ class NeuroFuzzyRegressor(_RuleRegressor):
         self.tolerance = tolerance
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Learn the rules, in place of any earlier ones.
+
+        Parameters
+        ----------
+        X : (n, m) array or frame
+            The inputs. A frame's columns give the rules their names.
+        y : (n,) array
+            The target of each sample.
+
+        Returns
+        -------
+        NeuroFuzzyRegressor
+            The regressor itself.
+
+        Examples
+        --------
+        >>> from fuzzycast.adapters.sklearn import NeuroFuzzyRegressor
+        >>> X = np.random.default_rng(0).uniform(-1, 1, (300, 2))
+        >>> NeuroFuzzyRegressor().fit(X, X[:, 0]).rules_.inputs
+        ('x1', 'x2')
+        """
         X, y = self._samples(X, y)
         return self._keep(ops.fit_tsk(X, y, **self.get_params()))
 
 
 class ConstructiveFuzzyRegressor(_RuleRegressor):
-    """EM with rules added and pruned."""
+    """EM with rules added and pruned.
+
+    Parameters
+    ----------
+    min_weight, max_rules, seed, growth
+        As for `fc.ops.fit_em`.
+
+    Attributes
+    ----------
+    rules_ : RuleBase
+        The rules, once fitted.
+
+    Examples
+    --------
+    >>> from fuzzycast.adapters.sklearn import ConstructiveFuzzyRegressor
+    >>> X = np.random.default_rng(0).uniform(-1, 1, (300, 2))
+    >>> y = np.abs(X[:, 0]) + X[:, 1]
+    >>> ConstructiveFuzzyRegressor(max_rules=4).fit(X, y).score(X, y) > 0.9
+    True
+    """
 
     def __init__(
         self,
@@ -90,13 +167,53 @@ class ConstructiveFuzzyRegressor(_RuleRegressor):
         self.growth = growth
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Learn the rules, in place of any earlier ones.
+
+        Parameters
+        ----------
+        X : (n, m) array or frame
+            The inputs. A frame's columns give the rules their names.
+        y : (n,) array
+            The target of each sample.
+
+        Returns
+        -------
+        ConstructiveFuzzyRegressor
+            The regressor itself.
+
+        Examples
+        --------
+        >>> from fuzzycast.adapters.sklearn import ConstructiveFuzzyRegressor
+        >>> X = np.random.default_rng(0).uniform(-1, 1, (300, 2))
+        >>> ConstructiveFuzzyRegressor().fit(X, X[:, 0]).rules_.inputs
+        ('x1', 'x2')
+        """
         X, y = self._samples(X, y)
         rules, _ = ops.fit_em(X, y, **self.get_params())
         return self._keep(rules)
 
 
 class GFNNRegressor(_RuleRegressor):
-    """The one-pass fuzzy neural network. `partial_fit` goes on learning."""
+    """The one-pass fuzzy neural network. `partial_fit` goes on learning.
+
+    Parameters
+    ----------
+    max_rules, e_max, e_min, noise, penalty, d_max, d_min, prune, merge, shrink, ridge, memory
+        As for `fc.GFNN`.
+
+    Attributes
+    ----------
+    rules_ : RuleBase
+        The rules, once fitted.
+
+    Examples
+    --------
+    >>> from fuzzycast.adapters.sklearn import GFNNRegressor
+    >>> X = np.random.default_rng(0).uniform(-1, 1, (300, 2))
+    >>> y = np.abs(X[:, 0]) + X[:, 1]
+    >>> GFNNRegressor(max_rules=4).fit(X, y).score(X, y) > 0.9
+    True
+    """
 
     def __init__(
         self,
@@ -128,11 +245,54 @@ class GFNNRegressor(_RuleRegressor):
         self.memory = memory
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Learn the rules, in place of any earlier ones.
+
+        Parameters
+        ----------
+        X : (n, m) array or frame
+            The inputs. A frame's columns give the rules their names.
+        y : (n,) array
+            The target of each sample.
+
+        Returns
+        -------
+        GFNNRegressor
+            The regressor itself.
+
+        Examples
+        --------
+        >>> from fuzzycast.adapters.sklearn import GFNNRegressor
+        >>> X = np.random.default_rng(0).uniform(-1, 1, (300, 2))
+        >>> GFNNRegressor().fit(X, X[:, 0]).rules_.inputs
+        ('x1', 'x2')
+        """
         X, y = self._samples(X, y)
         return self._start(X, y)
 
     def partial_fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Learn from more samples. Until there are 100, it starts over to find better scales."""
+        """Learn from more samples. Until there are 100, it starts over to find better scales.
+
+        Parameters
+        ----------
+        X : (n, m) array or frame
+            The inputs of the new samples.
+        y : (n,) array
+            Their targets.
+
+        Returns
+        -------
+        GFNNRegressor
+            The regressor itself.
+
+        Examples
+        --------
+        >>> from fuzzycast.adapters.sklearn import GFNNRegressor
+        >>> X = np.random.default_rng(0).uniform(-1, 1, (300, 2))
+        >>> y = np.abs(X[:, 0]) + X[:, 1]
+        >>> regressor = GFNNRegressor().fit(X[:200], y[:200])
+        >>> regressor.partial_fit(X[200:], y[200:]).predict(X).shape
+        (300,)
+        """
         if not hasattr(self, "rules_"):
             return self.fit(X, y)
         X, y = self._samples(X, y, reset=False)

@@ -46,7 +46,8 @@ class FuzzycastForecaster(BaseForecaster):
 
     Parameters
     ----------
-    model : a fuzzycast model
+    model : Model
+        The model to wrap. It is copied, and never fitted itself.
     holidays, freq, gaps
         As in `fc.forecast`, for a dated series.
 
@@ -82,7 +83,24 @@ class FuzzycastForecaster(BaseForecaster):
         self.set_tags(**{"capability:exogenous": check_model(model)._reads_known()})
 
     def set_params(self, **params: Any) -> Self:
-        """As in sktime. The tags then follow the model's new settings."""
+        """Change settings, as in sktime. The tags then follow the model's new settings.
+
+        Parameters
+        ----------
+        **params
+            New values by name. Those of the model start with "model__".
+
+        Returns
+        -------
+        FuzzycastForecaster
+            The forecaster itself, no longer fitted if anything was given.
+
+        Examples
+        --------
+        >>> from fuzzycast.adapters.sktime import FuzzycastForecaster
+        >>> FuzzycastForecaster(fc.NeuroFuzzy()).set_params(model__max_rules=2).model
+        NeuroFuzzy(max_rules=2)
+        """
         super().set_params(**params)
         return self.reset() if params else self
 
@@ -192,6 +210,24 @@ class FuzzycastForecaster(BaseForecaster):
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Model]]:
+        """The arguments with which sktime's own checks build this forecaster.
+
+        Parameters
+        ----------
+        parameter_set : str
+            sktime's name for a set of arguments. Every name gives the same.
+
+        Returns
+        -------
+        list of dict
+            The arguments of each instance to check.
+
+        Examples
+        --------
+        >>> from fuzzycast.adapters.sktime import FuzzycastForecaster
+        >>> FuzzycastForecaster.get_test_params()[0]
+        {'model': Naive()}
+        """
         return [{"model": Naive()}, {"model": NeuroFuzzy(lags=1)}]
 
 

@@ -29,7 +29,8 @@ class StatsForecastModel:
 
     Parameters
     ----------
-    model : a fuzzycast model
+    model : Model
+        The model to wrap. It is copied, and never fitted itself.
     alias : str, optional
         The name of its column; by default the model's name.
     freq : str, optional
@@ -38,6 +39,14 @@ class StatsForecastModel:
         As in `fc.forecast`. They need a dated Series.
     prediction_intervals : ConformalIntervals, optional
         As for StatsForecast's own models. StatsForecast sets it when it is given some.
+
+    Examples
+    --------
+    >>> from statsforecast import StatsForecast
+    >>> from fuzzycast.adapters.statsforecast import StatsForecastModel
+    >>> models = [StatsForecastModel(fc.Auto(), freq="D")]
+    >>> StatsForecast(models, freq="1d").forecast(df=fc.datasets.sales(), h=7).columns
+    ['unique_id', 'ds', 'Auto']
     """
 
     # Defaults, which the pickles of earlier releases lack.
@@ -69,9 +78,43 @@ class StatsForecastModel:
         return self.alias
 
     def new(self) -> Self:
+        """A copy, which StatsForecast makes for each series.
+
+        Returns
+        -------
+        StatsForecastModel
+            It shares nothing with this one.
+
+        Examples
+        --------
+        >>> from fuzzycast.adapters.statsforecast import StatsForecastModel
+        >>> StatsForecastModel(fc.Naive(), alias="Last").new()
+        Last
+        """
         return copy.deepcopy(self)
 
     def fit(self, y: Floats, X: Any = None) -> Self:
+        """Fit a copy of the model, and keep it as `model`.
+
+        Parameters
+        ----------
+        y : (n,) array or dated pandas Series
+            The series.
+        X : (n, k) array, optional
+            The exogenous columns.
+
+        Returns
+        -------
+        StatsForecastModel
+            This object.
+
+        Examples
+        --------
+        >>> from fuzzycast.adapters.statsforecast import StatsForecastModel
+        >>> model = StatsForecastModel(fc.Naive()).fit(np.array([3.0, 5.0, 4.0]))
+        >>> model.model.predict(1).tolist()
+        [4.0]
+        """
         model = self._fitted_copy(y, X)
         self._scores = self._conformity_scores(model, y, X)
         self.model = model
@@ -81,10 +124,51 @@ class StatsForecastModel:
     def predict(
         self, h: int, X: Any = None, level: Sequence[float] | None = None
     ) -> dict[str, Floats]:
+        """Forecast from the end of the series that was fitted.
+
+        Parameters
+        ----------
+        h : int
+            How many steps to forecast.
+        X : (h, k) array, optional
+            The next values of the exogenous columns.
+        level : list of numbers, optional
+            The percentages that the intervals should hold.
+
+        Returns
+        -------
+        dict
+            An (h,) array under "mean", and bounds under keys such as "lo-80" and "hi-80".
+
+        Examples
+        --------
+        >>> from fuzzycast.adapters.statsforecast import StatsForecastModel
+        >>> model = StatsForecastModel(fc.Naive()).fit(np.array([3.0, 5.0, 4.0]))
+        >>> model.predict(2)["mean"].tolist()
+        [4.0, 4.0]
+        """
         return self._ahead(self.model, h, X, level, self._scores)
 
     def predict_in_sample(self, level: Sequence[float] | None = None) -> dict[str, Floats]:
-        """The fitted values. Their bounds are the quantiles of the in-sample errors."""
+        """The fitted values. Their bounds are the quantiles of the in-sample errors.
+
+        Parameters
+        ----------
+        level : list of numbers, optional
+            The percentages that the intervals should hold.
+
+        Returns
+        -------
+        dict
+            An (n,) array under "fitted", and bounds under keys such as "fitted-lo-80".
+
+        Examples
+        --------
+        >>> from fuzzycast.adapters.statsforecast import StatsForecastModel
+        >>> model = StatsForecastModel(fc.Naive()).fit(np.array([3.0, 5.0, 4.0]))
+        >>> model.predict_in_sample()["fitted"].tolist()
+        [nan, 3.0, 5.0]
+        """
         return _in_sample(self.model, level)
 
     def forecast(
@@ -96,7 +180,32 @@ class StatsForecastModel:
         level: Sequence[float] | None = None,
         fitted: bool = False,
     ) -> dict[str, Floats]:
-        """Fit on `y` and forecast, leaving this object as it is."""
+        """Fit on `y` and forecast, leaving this object as it is.
+
+        Parameters
+        ----------
+        y : (n,) array or dated pandas Series
+            The series.
+        h : int
+            How many steps to forecast.
+        X, X_future : (n, k) and (h, k) arrays, optional
+            The exogenous columns, and their next values.
+        level : list of numbers, optional
+            The percentages that the intervals should hold.
+        fitted : bool
+            Add the in-sample values.
+
+        Returns
+        -------
+        dict
+            What `predict` returns and, with `fitted`, what `predict_in_sample` does.
+
+        Examples
+        --------
+        >>> from fuzzycast.adapters.statsforecast import StatsForecastModel
+        >>> StatsForecastModel(fc.Naive()).forecast(np.array([3.0, 5.0]), h=2)["mean"].tolist()
+        [5.0, 5.0]
+        """
         return self._answer(self._fitted_copy(y, X), y, h, X, X_future, level, fitted)
 
     def forward(
@@ -112,6 +221,23 @@ class StatsForecastModel:
 
         `y` must overlap the end of the series that was fitted, or of the one that was last passed
         here. Any other is fitted, with a warning.
+
+        Parameters
+        ----------
+        y, h, X, X_future, level, fitted
+            As in `forecast`.
+
+        Returns
+        -------
+        dict
+            As from `forecast`.
+
+        Examples
+        --------
+        >>> from fuzzycast.adapters.statsforecast import StatsForecastModel
+        >>> model = StatsForecastModel(fc.Naive()).fit(np.array([3.0, 5.0, 4.0]))
+        >>> model.forward(np.array([3.0, 5.0, 4.0, 7.0]), h=1)["mean"].tolist()
+        [7.0]
         """
         known = known_for(self.model, X)
         starts = [model for model in (self.model, self._latest) if model is not None]

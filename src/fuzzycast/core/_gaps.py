@@ -18,7 +18,17 @@ NO_GAPS = np.empty(0, np.int8)  # the status that tells a kernel that all was ob
 
 
 class GapWarning(UserWarning):
-    """Missing stamps or values were estimated, or skipped."""
+    """Missing stamps or values were estimated, or skipped.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> sales = fc.datasets.sales()
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     forecast = fc.forecast(sales[:50].vstack(sales[51:]), fc.Naive(), h=1)
+    >>> caught[0].category is fc.GapWarning
+    True
+    """
 
 
 class Gaps(NamedTuple):

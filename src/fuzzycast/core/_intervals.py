@@ -20,7 +20,16 @@ _BLIND_SHARE = 0.3  # of a value, by which one that has never changed may be off
 
 
 class IntervalWarning(UserWarning):
-    """A history yields too few past errors for the level or the quantile asked."""
+    """A history yields too few past errors for the level or the quantile asked.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     bounds = fc.Naive().fit([3, 5, 4, 6]).predict_interval(level=95)
+    >>> caught[0].category is fc.IntervalWarning
+    True
+    """
 
 
 def errors_needed(probabilities: tuple[float, ...]) -> int:

@@ -150,7 +150,13 @@ class RuleModel(LaggedModel):
 
     @property
     def rules(self) -> RuleBase:
-        """A copy of the fitted one-step rules."""
+        """A copy of the fitted one-step rules, as an `ops.RuleBase`.
+
+        Examples
+        --------
+        >>> fc.NeuroFuzzy(lags=2).fit(fc.datasets.sunspots()).rules.inputs
+        ('y[lag 1]', 'y[lag 2]')
+        """
         state = self._fitted_state()
         names = self._rule_names(state)
         lags = [(names[row], lag) for row, lag in state.learned["inputs"]]

@@ -42,6 +42,11 @@ class Model(Settings, ABC):
     ----------
     alias : str, optional
         The model's name in tables; by default its class name.
+
+    Examples
+    --------
+    >>> [isinstance(model, fc.Model) for model in (fc.Auto(), fc.Naive())]
+    [True, True]
     """
 
     alias: str | None = setting(_checks.optional(_checks.text), default=None)
@@ -53,14 +58,35 @@ class Model(Settings, ABC):
 
     @property
     def name(self) -> str:
-        """The alias, or else the class name."""
+        """The alias, or else the class name.
+
+        Examples
+        --------
+        >>> fc.Naive().name, fc.Naive(alias="Last").name
+        ('Naive', 'Last')
+        """
         return self.alias or type(self).__name__
 
     def set_params(self, **params: Any) -> Self:
         """Change settings in place, as scikit-learn does, and forget any fit.
 
-        They are named as in `get_params`, and checked as by the constructor. If one is refused, the
-        model stays as it was. A tuner is replaced by a changed copy, since models may share it.
+        If one is refused, the model stays as it was. A tuner is replaced by a changed copy, since
+        models may share it.
+
+        Parameters
+        ----------
+        **params
+            New values, named as in `get_params` and checked as by the constructor.
+
+        Returns
+        -------
+        Model
+            The model itself.
+
+        Examples
+        --------
+        >>> fc.NeuroFuzzy().set_params(max_rules=2)
+        NeuroFuzzy(max_rules=2)
         """
         if params:
             # Whatever was derived from the old settings goes with them.
@@ -95,7 +121,8 @@ class Model(Settings, ABC):
 
         Returns
         -------
-        The model itself.
+        Model
+            The model itself.
 
         Examples
         --------
@@ -135,7 +162,8 @@ class Model(Settings, ABC):
 
         Returns
         -------
-        The model itself.
+        Model
+            The model itself.
 
         Examples
         --------
@@ -193,7 +221,8 @@ class Model(Settings, ABC):
 
         Returns
         -------
-        Two (h,) arrays, the lower first.
+        lower, upper : (h,) arrays
+            The bounds at each step.
 
         Examples
         --------
@@ -228,7 +257,8 @@ class Model(Settings, ABC):
 
         Returns
         -------
-        (h, quantiles) array, with the quantiles in the order given
+        (h, quantiles) array
+            The quantiles are in the order given.
 
         Examples
         --------

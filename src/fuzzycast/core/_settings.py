@@ -30,7 +30,18 @@ class Settings:
         self._warn_of_ignored(told={})
 
     def settings(self) -> dict[str, Any]:
-        """The constructor's arguments."""
+        """The constructor's arguments.
+
+        Returns
+        -------
+        dict
+            Each setting's value, by its name.
+
+        Examples
+        --------
+        >>> fc.NeuroFuzzy(max_rules=2).settings()["max_rules"]
+        2
+        """
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
     def clone(self, **changes: Any) -> Self:
@@ -43,7 +54,8 @@ class Settings:
 
         Returns
         -------
-        The copy.
+        Model
+            The copy.
 
         Examples
         --------
@@ -57,7 +69,23 @@ class Settings:
         return copy
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """The settings. `deep` adds those of a setting itself, such as "tuner__particles"."""
+        """The settings, as scikit-learn names them.
+
+        Parameters
+        ----------
+        deep : bool
+            Add the settings of a setting itself, such as "tuner__particles".
+
+        Returns
+        -------
+        dict
+            Each setting's value, by its name.
+
+        Examples
+        --------
+        >>> fc.FuzzyTimeSeries(tuner=fc.PSO(particles=10)).get_params()["tuner__particles"]
+        10
+        """
         params = self.settings()
         for name, value in self.settings().items():
             if deep and isinstance(value, Settings):

@@ -36,7 +36,8 @@ def sales() -> "pl.DataFrame":
 
     Returns
     -------
-    A polars frame of unique_id, ds and y, as `fc.forecast` takes it.
+    polars frame
+        It has unique_id, ds and y, as `fc.forecast` takes them.
 
     Examples
     --------

@@ -88,7 +88,8 @@ def backtest(
 
     Returns
     -------
-    A `BacktestResult`.
+    BacktestResult
+        The forecasts and the actual values, with `metrics` to score them.
 
     Examples
     --------

@@ -37,7 +37,8 @@ def diebold_mariano(
 
     Returns
     -------
-    A named tuple of `statistic`, which is negative if `first` did better, and the two-sided `pvalue`.
+    named tuple
+        It holds `statistic`, which is negative if `first` did better, and the two-sided `pvalue`.
 
     Examples
     --------

@@ -12,16 +12,31 @@ from . import metrics
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BacktestResult:
-    """Out-of-sample forecasts. Origin t saw ``y[:t]`` and forecast ``y[t:t + h]``.
+    """The out-of-sample forecasts of `backtest`.
+
+    An origin is a position from which a forecast was made. Origin t saw ``y[:t]`` and forecast
+    ``y[t:t + h]``.
 
     Attributes
     ----------
-    model : the model's name
-    y : (n,) the series
-    origins : (origins,) integers
-    forecasts, actuals : (origins, h). An actual is NaN at a step that was not observed.
-    lower, upper : the (origins, h) bounds at each level asked for
-    quantiles : the (origins, h) values of each quantile asked for
+    model : str
+        The model's name.
+    y : (n,) array
+        The series.
+    origins : (origins,) array of int
+        The positions, in rising order.
+    forecasts, actuals : (origins, h) arrays
+        An actual is NaN at a step that was not observed.
+    lower, upper : dict
+        The (origins, h) bounds at each level that was asked for.
+    quantiles : dict
+        The (origins, h) values of each quantile that was asked for.
+
+    Examples
+    --------
+    >>> result = fc.backtest(fc.Naive(), [1, 2, 4, 7, 11], start=3)
+    >>> result.origins.tolist(), result.forecasts.tolist(), result.actuals.tolist()
+    ([3, 4], [[4.0], [7.0]], [[7.0], [11.0]])
     """
 
     model: str
@@ -36,15 +51,36 @@ class BacktestResult:
 
     @property
     def errors(self) -> Floats:
-        """Actuals minus forecasts."""
+        """Actuals minus forecasts, as an (origins, h) array.
+
+        Examples
+        --------
+        >>> result = fc.backtest(fc.Naive(), [1, 2, 4, 7, 11], start=3)
+        >>> result.errors.tolist()
+        [[3.0], [4.0]]
+        """
         return self.actuals - self.forecasts
 
     def metrics(self, season_length: int = 1) -> dict[str, float]:
         """Every measure in `fc.metrics`, over all origins and steps.
 
-        MASE is scaled by the seasonal naive error before the first origin. Each level adds keys
-        such as ``coverage_80``, ``interval_score_80`` and ``msis_80``, over the forecasts that have
-        bounds. Quantiles add ``pinball`` and ``wql``, each a mean over them.
+        Parameters
+        ----------
+        season_length : int
+            The season of the naive forecast whose error before the first origin scales MASE and MSIS.
+
+        Returns
+        -------
+        dict
+            Each measure by its name; NaN where it is undefined. Each level adds keys such as
+            ``coverage_80``, ``interval_score_80`` and ``msis_80``, over the forecasts that have
+            bounds. Quantiles add ``pinball`` and ``wql``, each a mean over them.
+
+        Examples
+        --------
+        >>> result = fc.backtest(fc.Naive(), [1, 2, 4, 7, 11], start=3)
+        >>> result.metrics()["mae"]
+        3.5
         """
         scores = self._score_forecasts(season_length)
         for level in self.lower:

@@ -91,7 +91,8 @@ def mae(actual: Floats, forecast: Floats) -> float:
 
     Returns
     -------
-    The score, as a float.
+    float
+        The score.
 
     Examples
     --------
@@ -112,7 +113,8 @@ def mse(actual: Floats, forecast: Floats) -> float:
 
     Returns
     -------
-    The score, as a float.
+    float
+        The score.
 
     Examples
     --------
@@ -133,7 +135,8 @@ def rmse(actual: Floats, forecast: Floats) -> float:
 
     Returns
     -------
-    The score, as a float.
+    float
+        The score.
 
     Examples
     --------
@@ -154,7 +157,8 @@ def smape(actual: Floats, forecast: Floats) -> float:
 
     Returns
     -------
-    The score, as a float.
+    float
+        The score.
 
     Examples
     --------
@@ -179,7 +183,8 @@ def mase(actual: ArrayLike, forecast: ArrayLike, train: ArrayLike, season_length
 
     Returns
     -------
-    The score, as a float.
+    float
+        The score.
 
     Examples
     --------
@@ -212,7 +217,8 @@ def afer(actual: Floats, forecast: Floats) -> float:
 
     Returns
     -------
-    The score, as a float.
+    float
+        The score.
 
     Examples
     --------
@@ -235,7 +241,8 @@ def theil_u(actual: Floats, forecast: Floats) -> float:
 
     Returns
     -------
-    The score, as a float.
+    float
+        The score.
 
     Examples
     --------
@@ -260,7 +267,8 @@ def tracking_signal(actual: Floats, forecast: Floats) -> float:
 
     Returns
     -------
-    The score, as a float.
+    float
+        The score.
 
     Examples
     --------
@@ -290,7 +298,8 @@ def directional_accuracy(
 
     Returns
     -------
-    The percentage, as a float.
+    float
+        The percentage.
 
     Examples
     --------
@@ -323,7 +332,8 @@ def delta_r(actual: Floats, forecast: Floats) -> float:
 
     Returns
     -------
-    The score, as a float.
+    float
+        The score.
 
     Examples
     --------
@@ -344,7 +354,8 @@ def r(actual: Floats, forecast: Floats) -> float:
 
     Returns
     -------
-    The score, as a float.
+    float
+        The score.
 
     Examples
     --------
@@ -366,7 +377,8 @@ def r2(actual: Floats, forecast: Floats) -> float:
 
     Returns
     -------
-    The score, as a float.
+    float
+        The score.
 
     Examples
     --------
@@ -387,7 +399,8 @@ def pp(actual: Floats, forecast: Floats) -> float:
 
     Returns
     -------
-    The score, as a float.
+    float
+        The score.
 
     Examples
     --------
@@ -407,7 +420,8 @@ def coverage(actual: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> float:
 
     Returns
     -------
-    The percentage, as a float.
+    float
+        The percentage.
 
     Examples
     --------
@@ -431,7 +445,8 @@ def interval_score(actual: ArrayLike, lower: ArrayLike, upper: ArrayLike, level:
 
     Returns
     -------
-    The score, as a float.
+    float
+        The score.
 
     Examples
     --------
@@ -467,7 +482,8 @@ def msis(
 
     Returns
     -------
-    The score, as a float.
+    float
+        The score.
 
     Examples
     --------
@@ -494,7 +510,8 @@ def pinball(actual: ArrayLike, forecast: ArrayLike, quantiles: float | Sequence[
 
     Returns
     -------
-    The score, as a float.
+    float
+        The score.
 
     Examples
     --------
@@ -525,7 +542,8 @@ def wql(actual: ArrayLike, forecast: ArrayLike, quantiles: float | Sequence[floa
 
     Returns
     -------
-    The score, as a float.
+    float
+        The score.
 
     Examples
     --------
@@ -562,7 +580,8 @@ def summary(
 
     Returns
     -------
-    A dictionary of floats, by name.
+    dict
+        Each measure by its name.
 
     Examples
     --------

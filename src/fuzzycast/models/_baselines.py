@@ -59,6 +59,11 @@ class Repeater(Model):
 class Naive(Repeater):
     """Repeats the last value.
 
+    Parameters
+    ----------
+    alias : str, optional
+        The model's name in tables; by default its class name.
+
     Examples
     --------
     >>> fc.Naive().fit([3, 5, 4]).predict(2).tolist()
@@ -78,6 +83,8 @@ class SeasonalNaive(Repeater):
         By default the shortest that the calendar suggests, from a day up, or failing that the
         shortest that the data shows. With none at all this is the naive forecast. On dated data it
         repeats the same local time and weekday, across holidays and changes of the clocks.
+    alias : str, optional
+        The model's name in tables; by default its class name.
 
     Examples
     --------

@@ -36,7 +36,9 @@ def fit_em(
     Parameters
     ----------
     X : (n, inputs) array
+        The inputs, with a row for each sample.
     y : (n,) array
+        The target of each sample.
     min_weight : float
         The share of the samples under which a rule is pruned.
     max_rules : int
@@ -51,6 +53,7 @@ def fit_em(
     Returns
     -------
     rules : RuleBase
+        The rules, in the data's units.
     likelihoods : array
         The joint log-likelihood of the standardised samples at each EM step of the final rules.
 

@@ -205,7 +205,8 @@ def fit_gfnn(X: ArrayLike, y: ArrayLike, **settings: object) -> RuleBase:
 
     Returns
     -------
-    A `RuleBase`.
+    RuleBase
+        The rules, in the data's units.
 
     Examples
     --------

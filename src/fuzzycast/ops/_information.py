@@ -33,12 +33,14 @@ def mutual_information(x: ArrayLike, y: ArrayLike, k: int = FIXED_K) -> float:
     Parameters
     ----------
     x, y : (n,) or (n, columns) arrays
+        The two variables, with a row for each sample.
     k : int
         The number of neighbours. The default is the one that `feature_scores` is fixed at.
 
     Returns
     -------
-    The information, as a float.
+    float
+        The information, in nats.
 
     Examples
     --------
@@ -94,7 +96,8 @@ def feature_scores(X: ArrayLike, y: ArrayLike) -> Floats:
 
     Returns
     -------
-    (m,) array, in nats
+    (m,) array
+        The scores, in nats.
 
     Examples
     --------

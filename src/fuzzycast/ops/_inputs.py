@@ -94,7 +94,8 @@ def embedding_dimension(y: ArrayLike, max_dim: int = 12) -> int:
 
     Returns
     -------
-    The number of lags.
+    int
+        The number of lags.
 
     Examples
     --------
@@ -135,7 +136,8 @@ def partial_mutual_information(x: ArrayLike, y: ArrayLike, given: ArrayLike | No
 
     Returns
     -------
-    The information, as a float.
+    float
+        The information, in nats.
 
     Examples
     --------
@@ -184,7 +186,8 @@ def select_by_pmi(
 
     Returns
     -------
-    An array of column numbers.
+    array of int
+        The numbers of the columns that were chosen.
 
     References
     ----------

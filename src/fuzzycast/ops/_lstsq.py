@@ -111,6 +111,7 @@ class RecursiveSVD:
         Parameters
         ----------
         A : array of shape (rows, n_features), or one row
+            The inputs.
         b : array of shape (rows,), or one number
             The targets.
 
@@ -118,6 +119,11 @@ class RecursiveSVD:
         -------
         RecursiveSVD
             This solver.
+
+        Examples
+        --------
+        >>> fc.ops.RecursiveSVD().update([[1, 0], [0, 2]], [3, 4]).update([1, 2], 7).rank
+        2
         """
         A, b, squares = _checked_system(A, b)
         rows, columns = A.shape
@@ -142,7 +148,18 @@ class RecursiveSVD:
         return self
 
     def solve(self) -> Floats:
-        """The coefficients for the rows so far, of shape (n_features,)."""
+        """The coefficients for the rows so far.
+
+        Returns
+        -------
+        (n_features,) array
+            Of several solutions, the shortest.
+
+        Examples
+        --------
+        >>> fc.ops.RecursiveSVD().update([[1, 0], [0, 2]], [3, 4]).solve().tolist()
+        [3.0, 2.0]
+        """
         factor = self._checked_factor()
         return factor.solve(self._ridge, factor.cutoff(self._rows_remembered()))
 
@@ -151,12 +168,23 @@ class RecursiveSVD:
         """Those of the weighted rows so far, without the ridge, the largest first.
 
         There is one for each row or each column, whichever are fewer.
+
+        Examples
+        --------
+        >>> fc.ops.RecursiveSVD().update([[1, 0], [0, 2]], [3, 4]).singular_values.tolist()
+        [2.0, 1.0]
         """
         return self._checked_factor().singular_values()[: self._rows].copy()
 
     @property
     def rank(self) -> int:
-        """How many singular values stand above rounding error, as `numpy.linalg.lstsq` counts."""
+        """How many singular values stand above rounding error, as `numpy.linalg.lstsq` counts.
+
+        Examples
+        --------
+        >>> fc.ops.RecursiveSVD().update([[1, 2], [2, 4]], [3, 6]).rank
+        1
+        """
         values = self.singular_values
         cutoff = self._checked_factor().cutoff(self._rows_remembered())
         return int(np.count_nonzero(values > cutoff * values[0]))

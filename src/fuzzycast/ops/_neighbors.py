@@ -40,7 +40,9 @@ def hybrid_distance(
     Parameters
     ----------
     y : (n,) array
+        The series.
     window : int
+        How many consecutive values are compared.
     horizon : int
         Candidate i is ``y[i:i + window]``, and its target, `horizon` steps on, must be in `y`.
     X : (n, m) array, optional
@@ -50,7 +52,8 @@ def hybrid_distance(
 
     Returns
     -------
-    (n - window - horizon + 1,) array of values from 0 to 1
+    (n - window - horizon + 1,) array
+        The distances, from 0 to 1.
 
     References
     ----------
@@ -88,7 +91,8 @@ def nearest_windows(
 
     Returns
     -------
-    (k,) array of positions in `y`
+    (k,) array of int
+        Positions in `y`.
 
     Examples
     --------

@@ -79,9 +79,18 @@ class Partition:
 
     Attributes
     ----------
-    lows, highs : the intervals' ends; an interval is closed on the right
-    centers : the value that stands for each
-    counts : how many training values each holds
+    lows, highs : (sets,) arrays
+        The intervals' ends. An interval is closed on the right.
+    centers : (sets,) array
+        The value that stands for each set.
+    counts : (sets,) array
+        How many training values each set holds.
+
+    Examples
+    --------
+    >>> sets = fc.ops.partition([1, 2, 9], n_intervals=2)
+    >>> len(sets), sets.centers.tolist(), sets.counts.tolist()
+    (2, [3.0, 7.0], [2.0, 1.0])
     """
 
     lows: Floats
@@ -94,12 +103,46 @@ class Partition:
         return len(self.lows)
 
     def fuzzify(self, y: ArrayLike) -> Ints:
-        """Each value's set. A value in a gap or out of range goes to the nearest."""
+        """Each value's set. A value in a gap or out of range goes to the nearest.
+
+        Parameters
+        ----------
+        y : (n,) array
+            The values.
+
+        Returns
+        -------
+        (n,) array of int
+            The sets, counted from 0.
+
+        Examples
+        --------
+        >>> sets = fc.ops.partition([1, 2, 9], n_intervals=2)
+        >>> sets.fuzzify([0, 5, 6]).tolist()
+        [0, 0, 1]
+        """
         sets = np.array([self.lows, self.highs, self.centers, self.counts, self._edges], np.float64)
         return labels_of(_checks.vector("y", y), sets)
 
     def describe(self, i: int) -> str:
-        """Set i's name and interval, such as "A1 (13000 to 14000)"."""
+        """A set in words.
+
+        Parameters
+        ----------
+        i : int
+            The set, counted from 0.
+
+        Returns
+        -------
+        str
+            Its name and its interval.
+
+        Examples
+        --------
+        >>> sets = fc.ops.partition([1, 2, 9], n_intervals=2)
+        >>> sets.describe(0)
+        'A1 (1 to 5)'
+        """
         return f"{set_name(i)} ({self.lows[i]:.6g} to {self.highs[i]:.6g})"
 
 
@@ -210,6 +253,7 @@ def partition(
     Parameters
     ----------
     y : array_like
+        The values whose range is cut.
     method : str
         "equal": `n_intervals` of one length within `bounds` (by default, the range of `y`).
         "mean": each side of the mean is cut in steps of its range over its count less one; for

@@ -30,7 +30,7 @@ _NO_VECTOR = np.empty(0)
 
 @dataclass(frozen=True, eq=False)
 class RuleBase:
-    """First-order TSK rules with Gaussian premises. `str` gives them in words.
+    """First-order Takagi-Sugeno-Kang rules with Gaussian premises. `str` gives them in words.
 
     Rule j fires as ``exp(priors[j] - sum(((x - centers[j]) / widths[j]) ** 2))`` and concludes
     ``coefficients[j, 0] + coefficients[j, 1:] @ x``. The output is the mean of the conclusions,
@@ -41,8 +41,19 @@ class RuleBase:
     centers, widths : (rules, inputs) arrays
         An infinite width means that the input does not matter to the premise.
     coefficients : (rules, inputs + 1) array
-    priors : (rules,) array of logarithms, zero by default
-    inputs, target : names
+        Each conclusion's constant, and then its slopes.
+    priors : (rules,) array
+        The logarithm of each rule's weight; zero by default.
+    inputs : tuple of str
+        The inputs' names; by default x1, x2 and so on.
+    target : str
+        The output's name.
+
+    Examples
+    --------
+    >>> rules = fc.ops.RuleBase([[-1], [1]], [[1], [1]], coefficients=[[10, 0], [20, 0]])
+    >>> len(rules), rules.inputs
+    (2, ('x1',))
     """
 
     centers: Floats
@@ -88,14 +99,48 @@ class RuleBase:
         return len(self.priors)
 
     def strengths(self, X: ArrayLike) -> Floats:
-        """Each rule's share of each sample: (samples, rules), with rows that sum to 1."""
+        """Each rule's share of each sample.
+
+        Parameters
+        ----------
+        X : (samples, inputs) array
+            The inputs, with a row for each sample.
+
+        Returns
+        -------
+        (samples, rules) array
+            Each row sums to 1.
+
+        Examples
+        --------
+        >>> rules = fc.ops.RuleBase([[-1], [1]], [[1], [1]], coefficients=[[10, 0], [20, 0]])
+        >>> rules.strengths([[0], [1]]).round(2).tolist()
+        [[0.5, 0.5], [0.02, 0.98]]
+        """
         X = self._samples(X)
         out = np.empty((len(X), len(self)))
         self._evaluate(X, out, _NO_VECTOR)
         return out
 
     def predict(self, X: ArrayLike) -> Floats:
-        """The output for each sample."""
+        """The output for each sample.
+
+        Parameters
+        ----------
+        X : (samples, inputs) array
+            The inputs, with a row for each sample.
+
+        Returns
+        -------
+        (samples,) array
+            The mean of the rules' conclusions, weighted by their strengths.
+
+        Examples
+        --------
+        >>> rules = fc.ops.RuleBase([[-1], [1]], [[1], [1]], coefficients=[[10, 0], [20, 0]])
+        >>> rules.predict([[0], [1]]).round(1).tolist()
+        [15.0, 19.8]
+        """
         X = self._samples(X)
         out = np.empty(len(X))
         self._evaluate(X, _NO_MATRIX, out)
@@ -105,7 +150,26 @@ class RuleBase:
         return self.describe()
 
     def describe(self, x: ArrayLike | None = None) -> str:
-        """The rules in words; given a sample `x`, with each rule's share of its output."""
+        """The rules in words.
+
+        Parameters
+        ----------
+        x : (inputs,) array, optional
+            A sample. Each rule then comes with its share of that sample's output.
+
+        Returns
+        -------
+        str
+            Several lines for each rule.
+
+        Examples
+        --------
+        >>> print(fc.ops.RuleBase([[5]], [[2]], [[1, 3]], inputs=("price",)).describe())
+        Rule 1
+          IF   price is about 5 +/- 2
+          THEN y = 1
+               + 3 * price
+        """
         headings = [f"Rule {j + 1}" for j in range(len(self))]
         if x is not None:
             shares = self.strengths(np.atleast_2d(x))[0]
@@ -247,7 +311,7 @@ def stored_rule_base(arrays: Mapping[str, Any]) -> RuleBase:
 
 
 def firing_strengths(X: ArrayLike, centers: ArrayLike, widths: ArrayLike) -> Floats:
-    """The normalised strength of each rule on each sample: (samples, rules), rows summing to 1.
+    """The normalised strength of each rule on each sample.
 
     The raw strength is ``exp(-sum(((x - center) / width) ** 2))``. The ratio is taken in the log
     domain, so a sample far from every rule goes to the nearest. Shares under 1e-43 become 0.
@@ -255,7 +319,19 @@ def firing_strengths(X: ArrayLike, centers: ArrayLike, widths: ArrayLike) -> Flo
     Parameters
     ----------
     X : (samples, inputs) array
+        The inputs, with a row for each sample.
     centers, widths : (rules, inputs) arrays
+        The Gaussian premises.
+
+    Returns
+    -------
+    (samples, rules) array
+        Each row sums to 1.
+
+    Examples
+    --------
+    >>> fc.ops.firing_strengths([[0], [99]], [[-1], [1]], [[1], [1]]).tolist()
+    [[0.5, 0.5], [0.0, 1.0]]
     """
     centers = _checks.matrix("centers", centers)
     widths = _checks.matrix("widths", widths, len(centers), "centers")

@@ -21,7 +21,8 @@ def find_seasons(y: ArrayLike) -> tuple[int, ...]:
 
     Returns
     -------
-    A tuple of periods, in steps.
+    tuple of int
+        The periods, in steps.
 
     Examples
     --------

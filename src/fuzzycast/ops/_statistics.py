@@ -131,7 +131,8 @@ def adf(y: ArrayLike, max_lags: int | None = None, criterion: str = "aic") -> Un
 
     Returns
     -------
-    A named tuple of `statistic`, `pvalue` and `lags`.
+    named tuple
+        It holds `statistic`, `pvalue` and `lags`. A small `pvalue` speaks against a unit root.
 
     Examples
     --------
@@ -182,7 +183,9 @@ def ljung_box(residuals: ArrayLike, lags: int = 20) -> AutocorrelationTest:
 
     Returns
     -------
-    A named tuple of `statistic`, `pvalue` and `correlations`.
+    named tuple
+        It holds `statistic`, `pvalue` and `correlations`. A small `pvalue` says that the values are
+        correlated.
 
     Examples
     --------

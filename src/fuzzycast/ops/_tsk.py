@@ -93,7 +93,8 @@ def cluster(
 
     Returns
     -------
-    A `RuleBase`.
+    RuleBase
+        The rules, in the data's units.
 
     References
     ----------
@@ -130,7 +131,8 @@ def fit_tsk(X: ArrayLike, y: ArrayLike, **settings: object) -> RuleBase:
 
     Returns
     -------
-    A `RuleBase`.
+    RuleBase
+        The rules, in the data's units.
 
     Examples
     --------
@@ -160,7 +162,8 @@ def tsk_gradients(X: ArrayLike, y: ArrayLike, rules: RuleBase) -> tuple[float, F
 
     Returns
     -------
-    The error, and two (rules, m) arrays.
+    tuple
+        The error, and two (rules, m) arrays.
 
     Examples
     --------

@@ -79,7 +79,8 @@ def forecast(
 
     Returns
     -------
-    A frame of the kind given, sorted by id and time, with a column for each model.
+    frame
+        It is of the kind given, sorted by id and time, with a column for each model.
 
     Examples
     --------
@@ -168,8 +169,9 @@ def cross_validation(
 
     Returns
     -------
-    What `forecast` does, with ``cutoff`` (the last stamp seen) and the actual values. Values that
-    were estimated have no row.
+    frame
+        What `forecast` returns, with ``cutoff`` (the last stamp seen) and the actual values. Values
+        that were estimated have no row.
 
     Examples
     --------

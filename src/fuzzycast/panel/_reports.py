@@ -9,7 +9,25 @@ _MOST_LISTED = 5  # failures in one message
 
 
 class SeriesFailure(NamedTuple):
-    """A series that a model could not forecast. `model` is None if no model could."""
+    """A series that a model could not forecast.
+
+    Attributes
+    ----------
+    series
+        The series' id.
+    model : str or None
+        The model's name, or None if no model could forecast the series.
+    reason : str
+        What went wrong.
+
+    Examples
+    --------
+    >>> failures = []
+    >>> two_days = fc.datasets.sales()[:2]
+    >>> forecast = fc.forecast(two_days, fc.Auto(), h=1, on_error=failures.extend)
+    >>> failures[0].series, failures[0].model
+    ('Harbor', 'Auto')
+    """
 
     series: Any
     model: str | None
@@ -22,7 +40,21 @@ class SeriesFailure(NamedTuple):
 
 
 class SeriesWarning(UserWarning):
-    """Some series could not be forecast. `failures` lists them all."""
+    """Some series could not be forecast.
+
+    Attributes
+    ----------
+    failures : list of SeriesFailure
+        All of them, whereas the message names only the first few.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     forecast = fc.forecast(fc.datasets.sales()[:2], fc.Auto(), h=1)
+    >>> [failure.series for failure in caught[0].message.failures]
+    ['Harbor']
+    """
 
     failures: Sequence[SeriesFailure] = ()
 

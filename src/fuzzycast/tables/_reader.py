@@ -73,6 +73,7 @@ def read_table(
     Parameters
     ----------
     path : path, open file, or "-" for standard input
+        The table to read.
     target, time, id : column names, in any letter case
         `time` may list several, such as a date and an hour; False takes the rows as consecutive.
         `id` may list several too; False takes all rows for one series.
@@ -82,9 +83,11 @@ def read_table(
     date_format : str, optional
         A `strptime` pattern.
     decimal : "." or ",", optional
+        The decimal mark; by default it is detected.
     missing : value or list
         More ways in which the file says that a value is missing, such as -200.
     separator, encoding : str, optional
+        A text file's field separator and its encoding; by default they are detected.
     sheet : str, optional
         Which of several tables: a sheet, a file in a zip, or a path of JSON keys such as "a.b".
     aggregate : "sum", "mean", "last" or "count", optional
@@ -98,8 +101,9 @@ def read_table(
 
     Returns
     -------
-    A polars frame of unique_id, ds, y and the other numeric columns, oldest first. Missing values
-    are null.
+    polars frame
+        It has unique_id, ds, y and the other numeric columns, oldest first. Missing values are
+        null.
 
     Examples
     --------

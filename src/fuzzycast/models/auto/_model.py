@@ -111,6 +111,8 @@ class Auto(Model):
         in common. No value stamped after a forecast's origin is used.
     bounds : (low, high), optional
         Known limits of the series, which forecasts and quantiles keep within. Either may be None.
+    alias : str, optional
+        The model's name in tables; by default its class name.
 
     Examples
     --------

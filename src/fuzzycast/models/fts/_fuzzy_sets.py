@@ -51,7 +51,19 @@ class FuzzySetModel(Model):
     difference: bool = setting(_checks.flag, default=False)
 
     def intervals(self) -> Partition:
-        """The target's fitted partition; of its differences, if those are modelled."""
+        """The target's fitted partition; of its differences, if those are modelled.
+
+        Returns
+        -------
+        Partition
+            A copy, as from `ops.partition`.
+
+        Examples
+        --------
+        >>> model = fc.FuzzyTimeSeries(n_intervals=2).fit([1, 9, 1, 2, 9])
+        >>> model.intervals().highs.tolist()
+        [5.0, 9.0]
+        """
         return Partition(*self._fitted_state().learned["sets"].copy())
 
     @abstractmethod

@@ -35,6 +35,8 @@ class NeuralFTS(NetworkLearner, FuzzySetModel):
         As for `FuzzyTimeSeries`.
     epochs, patience, holdout, learning_rate, momentum, seed
         As for `MLPEnsemble`.
+    alias : str, optional
+        The model's name in tables; by default its class name.
 
     References
     ----------

@@ -25,7 +25,9 @@ class PSO(Settings):
     Parameters
     ----------
     particles, iterations : int
+        How many particles the swarm has, and how often each moves.
     metric : "mae", "rmse" or "afer"
+        The error that the swarm lowers, which is its fitness.
     holdout : float
         With 0 the fitness is the in-sample error, which overfits. Otherwise it is the one-step
         error on this share of the newest values, of rules learned from the older ones.
@@ -36,6 +38,7 @@ class PSO(Settings):
     max_speed : float
         The most that a cut point moves in a step, in mean interval lengths.
     seed : int
+        The same seed gives the same cut points.
 
     Examples
     --------

@@ -26,7 +26,19 @@ class TunableModel(FuzzySetModel):
     tuner: PSO | None = setting(_check_tuner, default=None)
 
     def convergence(self) -> Floats:
-        """The swarm's best fitness at the start and after each iteration."""
+        """The swarm's best fitness at the start and after each iteration.
+
+        Returns
+        -------
+        (iterations + 1,) array
+            The tuner's `metric`, which never rises.
+
+        Examples
+        --------
+        >>> model = fc.FuzzyTimeSeries(tuner=fc.PSO(iterations=5)).fit(fc.datasets.enrollments())
+        >>> model.convergence().shape
+        (6,)
+        """
         if self.tuner is None:
             raise ValueError(f"{self.name} was not tuned; pass tuner=fc.PSO()")
         return self._fitted_state().learned["convergence"].copy()

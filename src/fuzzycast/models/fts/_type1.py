@@ -56,9 +56,11 @@ class FuzzyTimeSeries(TunableModel):
     Parameters
     ----------
     partition : "equal", "mean", "repartition" or "som"
+        How the range is cut into intervals, one for each fuzzy set: see `ops.partition`.
     n_intervals : int or list of int, optional
         A list has the target's count and then each covariate's. Its last serves any further ones.
     bounds : (low, high), optional
+        The range that "equal" cuts up; by default that of the data.
     som_epochs, som_rate, som_radius, som_start
         See `ops.partition`. Each covariate gets a partition of its own, without `bounds`.
     order : int
@@ -72,6 +74,9 @@ class FuzzyTimeSeries(TunableModel):
     difference : bool
         Model changes instead of levels, for series with a trend.
     tuner : PSO, optional
+        A swarm that tunes the target's cut points.
+    alias : str, optional
+        The model's name in tables; by default its class name.
 
     References
     ----------
@@ -94,11 +99,36 @@ class FuzzyTimeSeries(TunableModel):
             self._refuse_tuner(self.inference)
 
     def rule_groups(self) -> dict[FuzzyState, list[int]]:
-        """Each state, oldest first with one set a factor, and the sets that followed it, in order."""
+        """The sets that followed each state in the training data.
+
+        Returns
+        -------
+        dict
+            From each state to the numbers of the sets that followed it, in order of time. A state
+            lists its steps, the oldest first, and a step has one set for each factor.
+
+        Examples
+        --------
+        >>> model = fc.FuzzyTimeSeries(n_intervals=2).fit([1, 9, 1, 2, 9])
+        >>> model.rule_groups()
+        {((0,),): [1, 0, 1], ((1,),): [0]}
+        """
         return dict(self._rule_groups(self._fitted_state().learned))
 
     def fallbacks(self) -> NDArray[np.bool_]:
-        """Where `fitted` had no rule for the whole state. That takes an `update` or a gap."""
+        """Where `fitted` had no rule for the whole state. That takes an `update` or a gap.
+
+        Returns
+        -------
+        (n,) array of bool
+            One for each row that was given.
+
+        Examples
+        --------
+        >>> model = fc.FuzzyTimeSeries(n_intervals=2).fit([1, 2, 1, 9])
+        >>> model.update(1).fallbacks().tolist()
+        [False, False, False, False, True]
+        """
         history, learned, _ = self._fitted_state()
         _, depths = self._follow(self._series(history), learned, first=self.order)
         before_a_state = np.zeros(history.size - len(depths), bool)

@@ -44,6 +44,8 @@ class Type2FTS(TunableModel):
     tune_on : "next_day" or "same_day"
         What the tuner scores a day's value against: the next y or, as in the book, the mean of the
         factors on that same day.
+    alias : str, optional
+        The model's name in tables; by default its class name.
 
     References
     ----------
@@ -67,7 +69,19 @@ class Type2FTS(TunableModel):
             self._refuse_tuner(self.inference)
 
     def same_day(self) -> Floats:
-        """The value computed from each day, set against that day as in the book. Not a forecast."""
+        """The value computed from each day, set against that day as in the book. Not a forecast.
+
+        Returns
+        -------
+        (n,) array
+            One value for each row that was given.
+
+        Examples
+        --------
+        >>> y = fc.datasets.enrollments()
+        >>> fc.Type2FTS().fit(y, X=np.column_stack([y + 50, y - 50])).same_day().shape
+        (22,)
+        """
         return np.append(self.fitted()[1:], self.predict(1))
 
     def _ignored(self) -> dict[str, str]:

@@ -138,6 +138,8 @@ class ConstructiveFuzzy(RuleModel):
         "bic" keeps another rule only if the BIC improves, and so often ends with one. "coverage"
         is the paper's way: it starts with two rules, and adds one while any pattern is far from
         them all. It finds more rules, but forecasts the NN3 series worse.
+    alias : str, optional
+        The model's name in tables; by default its class name.
 
     References
     ----------
@@ -163,7 +165,24 @@ class ConstructiveFuzzy(RuleModel):
     growth: str = setting(em.check_growth, default=em.GROWTH)
 
     def residual_check(self, lags: int = 20) -> AutocorrelationTest:
-        """`ops.ljung_box` on the in-sample errors of the stationary series."""
+        """`ops.ljung_box` on the in-sample errors of the stationary series.
+
+        Parameters
+        ----------
+        lags : int
+            How many autocorrelations to test; at most one less than there are errors.
+
+        Returns
+        -------
+        AutocorrelationTest
+            As from `ops.ljung_box`. A small `pvalue` says that the errors still hold a pattern.
+
+        Examples
+        --------
+        >>> model = fc.ConstructiveFuzzy().fit(fc.datasets.sunspots())
+        >>> 0 <= model.residual_check(lags=10).pvalue <= 1
+        True
+        """
         history, learned, _ = self._fitted_state()
         errors = self._errors(history, learned)
         observed = observed_changes(history.observed, int(learned["differences"]))

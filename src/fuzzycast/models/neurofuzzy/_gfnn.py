@@ -65,6 +65,8 @@ class GFNN(RuleModel):
         The penalty on squared coefficients, on standardised patterns.
     memory : int
         How many of the latest samples the conclusions are refitted on when the rules change.
+    alias : str, optional
+        The model's name in tables; by default its class name.
 
     Examples
     --------
@@ -92,7 +94,18 @@ class GFNN(RuleModel):
         gfnn.check_order(self._growth)
 
     def rule_counts(self) -> Ints:
-        """How many rules there were after each row; 0 before the first full pattern."""
+        """How many rules there were after each row.
+
+        Returns
+        -------
+        (n,) array of int
+            It is 0 until a row has all its lags.
+
+        Examples
+        --------
+        >>> fc.GFNN(lags=2).fit(fc.datasets.sunspots()).rule_counts()[:3].tolist()
+        [0, 0, 1]
+        """
         history, learned, _ = self._fitted_state()
         moments, sizes = learned["changes"].T
         first_target = learned["inputs"][:, LAG].max()

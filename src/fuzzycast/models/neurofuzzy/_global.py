@@ -30,6 +30,7 @@ class NeuroFuzzy(HybridLearner, RuleModel):
     lags : int or list of int
         The inputs: lags 1 to `lags`, or those listed, of the target and of each covariate.
     max_rules : int
+        The most rules there may be.
     epochs : int
         Rounds of least squares and a gradient step. One more least squares ends the learning.
     ridge : float
@@ -47,6 +48,8 @@ class NeuroFuzzy(HybridLearner, RuleModel):
     tolerance : float
         Learning ends before `epochs` once the mean squared training error is under this share of
         the target's variance. 0 runs every epoch.
+    alias : str, optional
+        The model's name in tables; by default its class name.
 
     Examples
     --------

@@ -44,12 +44,13 @@ class LocalNeuroFuzzy(HybridLearner):
     strategy : "direct" or "iterative"
         One rule base for each step ahead, or one for a single step that is fed its own
         forecasts. Prefer "direct". Errors that are fed back compound, and on a chaotic series some
-        paths run away: ten steps ahead on the Santa Fe laser, "iterative" has six times the RMSE.
-        It also uses no covariates.
+        paths run away. "iterative" also uses no covariates.
     center : bool
         Subtract each window's mean from it and from its target, which lets the model follow a trend.
     max_rules, epochs, ridge, shrinkage, solver, rho, tau, sigma0, learning_rate, tolerance
         The learner's settings: see `NeuroFuzzy`.
+    alias : str, optional
+        The model's name in tables; by default its class name.
 
     References
     ----------

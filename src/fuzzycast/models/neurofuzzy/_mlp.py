@@ -90,6 +90,8 @@ class MLPEnsemble(NetworkLearner, LaggedModel):
         The rate is halved whenever the training error rises.
     seed : int
         Picks the first weights.
+    alias : str, optional
+        The model's name in tables; by default its class name.
 
     References
     ----------
