@@ -30,7 +30,7 @@ plugins:
 nav:
   - Home: index.md
   - tutorial.md
-  - Using it: [backtesting.md, uncertainty.md, explanations.md, time.md, scaling.md, fitted-panels.md, files-and-cli.md, saving.md]
+  - Using it: [backtesting.md, uncertainty.md, explanations.md, time.md, scaling.md, fitted-panels.md, hierarchies.md, files-and-cli.md, saving.md]
   - Models: [auto.md, neuro-fuzzy.md, constructive.md, gfnn.md, networks.md, fuzzy-time-series.md]
   - Evidence: [results.md, performance.md, papers/local.md, papers/learners.md, papers/book.md]
   - Reference: [api.md, docstrings.md, solvers.md, CHANGELOG.md]
