@@ -1,5 +1,7 @@
 """Adds to the site the pages at the project's root, and one that renders every public docstring."""
 
+import inspect
+import json
 import re
 from pathlib import Path
 
@@ -20,16 +22,45 @@ MODULES = {
     "fuzzycast.ops": fc.ops,
     "fuzzycast.plot": fc.plot,
 }
+# These are read and not imported, so that the site builds without the libraries that they adapt to.
+ADAPTERS = {
+    "sklearn": ["predict"],
+    "sktime": [],
+    "statsforecast": [],
+}  # and what they inherit from us
+
+
+def inherited(item):
+    """What a class has from our private bases. That which all models share is under `Model`."""
+    if not inspect.isclass(item):
+        return []
+    is_a_model = issubclass(item, fc.Model) and item is not fc.Model
+    shown_elsewhere = dir(fc.Model) if is_a_model else []
+    bases = [base for base in item.__mro__[1:] if base.__module__.startswith("fuzzycast")]
+    names = {name for base in bases for name in vars(base) if not name.startswith("_")}
+    return sorted(names.difference(shown_elsewhere))
+
+
+def directive(path, **options):
+    return f"::: {path}\n    options: {json.dumps(options)}"
 
 
 def docstrings_page():
-    lines = ["# Functions and classes", "The examples import `fuzzycast as fc` and `numpy as np`."]
+    lines = [
+        "# Functions and classes",
+        "The examples import `fuzzycast as fc` and `numpy as np`. Every model has the methods of "
+        "[`Model`][fuzzycast.core._model.Model].",
+    ]
     for prefix, module in MODULES.items():
         lines.append(f"## {prefix}")
         for name in module.__all__:
             item = getattr(module, name)
             if callable(item):
-                lines.append(f"::: {item.__module__}.{item.__qualname__}")
+                path = f"{item.__module__}.{item.__qualname__}"
+                lines.append(directive(path, inherited_members=inherited(item)))
+    for name, members in ADAPTERS.items():
+        options = {"heading_level": 2, "show_root_full_path": True, "inherited_members": members}
+        lines.append(directive(f"fuzzycast.adapters.{name}", **options))
     return "\n\n".join(lines)
 
 
