@@ -1,7 +1,6 @@
 """A fitted panel, against `fc.forecast` and against a model for each series."""
 
 import io
-import json
 import zipfile
 from unittest import mock
 
@@ -127,7 +126,7 @@ def spoiled_updates():
     yield "holds whole numbers", new.assign(unique_id=1)
     yield "times with a zone", new.assign(ds=new["ds"].dt.tz_localize("UTC"))
     yield "has no column 'y'", new.drop(columns="y")
-    yield "must be a pandas frame", pl.from_pandas(new)
+    yield "the new series 'd' cannot be used", new[:2].assign(unique_id="d", y=np.inf)
 
 
 @pytest.mark.parametrize(("message", "rows"), list(spoiled_updates()))
@@ -137,6 +136,47 @@ def test_a_failed_update_changes_nothing(message, rows):
     with pytest.raises(ValueError, match=message):
         fitted.update(rows)
     assert_frame_equal(fitted.predict(2), before)
+
+
+@pytest.mark.parametrize("first", KINDS)
+@pytest.mark.parametrize("then", KINDS)
+def test_new_rows_may_be_of_any_library_or_empty(first, then):
+    old, new = split(panel(), last=2)
+    fitted = fc.Forecaster(fc.Naive()).fit(KINDS[first](old))
+    forecasts = fitted.update(KINDS[then](new[:0])).update(KINDS[then](new)).predict(2)
+    assert type(forecasts) is type(KINDS[first](old))
+    assert_frame_equal(as_pandas(forecasts), fc.forecast(panel(), fc.Naive(), 2))
+
+
+@pytest.mark.parametrize(("gaps", "same", "other"), [("zero", 0.0, np.nan), ("fill", np.nan, 0.0)])
+@pytest.mark.filterwarnings("ignore::fuzzycast.GapWarning")
+def test_a_late_row_that_says_what_its_absence_did_is_no_revision(gaps, same, other):
+    df = frame_of({"a": seasonal(40)})
+    fitted = fc.Forecaster(fc.Auto(), gaps=gaps).fit(df.drop(20))
+    before = fitted.predict(2)
+    assert_frame_equal(fitted.update(df[20:21].assign(y=same)).predict(2), before)
+    for revised in (df[20:21].assign(y=other), df[21:22].assign(y=same)):
+        with pytest.raises(ValueError, match="revised or late"):
+            fitted.update(revised)
+
+
+def test_the_model_for_a_series_is_whole_and_stands_apart(tmp_path):
+    df = panel().assign(promo=lambda df: np.where(df.index % 5, "no", "yes"))
+    df["y"] += 9 * (df["promo"] == "yes")
+    old, future = split(df, last=H)
+    fitted = fc.Forecaster(fc.Auto(), known=["promo"]).fit(old)
+    expected = fitted.predict(H, future=future)
+
+    fitted.model_for("b").save(tmp_path / "b.fzc")
+    known = future.query("unique_id == 'b'")[["promo"]]
+    own = expected.query("unique_id == 'b'")["Auto"]
+    assert_allclose(fc.load(tmp_path / "b.fzc").predict(H, known=known), own)
+    assert fitted.explain("b", H, future=future).forecast == pytest.approx(own.iloc[-1])
+
+    fitted.model_for("b").update([1000.0], known_new=["no"])
+    assert_frame_equal(fitted.predict(H, future=future), expected)
+    with pytest.raises(ValueError, match="there is no series 'z'"):
+        fitted.model_for("z")
 
 
 def test_only_new_gaps_are_reported(recwarn):
@@ -164,16 +204,6 @@ def rewritten(path, name, change):
     with zipfile.ZipFile(path, "w") as archive:
         for each, content in members.items():
             archive.writestr(each, content)
-
-
-def test_the_fits_of_another_release_are_made_again(tmp_path):
-    old, new = split(panel(), last=5)
-    fitted = fc.Forecaster(fc.Auto()).fit(old).update(new)
-    path = tmp_path / "panel.fzc"
-    fitted.save(path)
-    rewritten(path, "panel.json", lambda text: json.dumps(json.loads(text) | {"written_by": "9"}))
-    rewritten(path, "0/batch.limits.npy", lambda _: b"")
-    assert_frame_equal(fc.load(path).predict(H), fitted.predict(H), rtol=1e-9)
 
 
 @pytest.mark.parametrize("name", ["members.firsts", "members.counts", "weighed.tried"])

@@ -71,6 +71,25 @@ def encode(name: str, values: Sequence[Any], levels: Levels) -> Floats:
     return np.hstack([np.eye(len(levels)), null])[:, places]
 
 
+def _decode(indicators: Floats, levels: Levels) -> list[Any]:
+    """The column that `encode` made these (rows, values) of, with None for a null."""
+    values = np.array(levels)[indicators.argmax(axis=0)] if levels else indicators[0]
+    cells = values.astype(object)
+    cells[np.isnan(indicators[0])] = None
+    return cells.tolist()
+
+
+def decode_columns(
+    buffer: Floats, names: Sequence[str], categories: Categories, rows: range
+) -> dict[str, list[Any]]:
+    """The columns that these rows of a buffer came from, by name."""
+    columns = {}
+    firsts = first_rows(categories, rows)
+    for first, (name, levels) in zip(firsts, given_columns(names, categories, rows), strict=True):
+        columns[name] = _decode(buffer[first : first + max(len(levels), 1)], levels)
+    return columns
+
+
 def row_names(columns: Sequence[str], categories: Categories) -> tuple[str, ...]:
     """The names of a buffer's rows, such as ``promo=yes``, from those of the columns given."""
     names: list[str] = []

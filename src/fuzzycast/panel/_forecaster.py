@@ -1,5 +1,6 @@
 """`fc.Forecaster`: a panel that is fitted once, and then takes new rows."""
 
+import copy
 import os
 from collections.abc import Sequence
 from functools import partial
@@ -10,17 +11,16 @@ import numpy as np
 from .. import _checks
 from .._checks import Ints
 from .._notices import silenced
-from ..core import Explanation, Model, check_wanted
-from ..models import load as load_model
+from ..core import Explanation, Model, Slot, check_wanted
 from . import _inspection, _saving
 from ._answer import answer_panel, make_ready
-from ._fits import Fits, FittedRequest, still_fitting, without_replaced_zeros
+from ._fits import Fit, Fits, FittedRequest, stamps_at, still_fitting, without_replaced_zeros
 from ._future import Future
 from ._growth import grown
 from ._options import Options, check_options, require_distinct_columns, require_future
 from ._panel import Panel
 from ._reports import OnError
-from ._rows import own_rows, with_new_rows
+from ._rows import own_rows, with_every_step, with_new_rows
 
 
 class _State(NamedTuple):
@@ -103,6 +103,11 @@ class Forecaster:
         Returns
         -------
         The forecaster itself.
+
+        Examples
+        --------
+        >>> fc.Forecaster([fc.Auto(), fc.Naive()]).fit(fc.datasets.sales()).predict(1).columns
+        ['unique_id', 'ds', 'Auto', 'Naive']
         """
         rows = own_rows("df", df, self._options.layout)
         panel = Panel(rows, self._options.layout)
@@ -118,11 +123,18 @@ class Forecaster:
         Parameters
         ----------
         new_rows : frame
-            Of the kind that `fit` was given, with the same columns.
+            With the columns that `fit` was given. It may be empty.
 
         Returns
         -------
         The forecaster itself.
+
+        Examples
+        --------
+        >>> sales = fc.datasets.sales().sort("ds")
+        >>> stores = fc.Forecaster(fc.Naive()).fit(sales[:-3])
+        >>> print(stores.update(sales[-6:]).predict(1)["ds"][0])
+        2025-12-01
         """
         state = self._fitted_state()
         layout = self._options.layout
@@ -164,6 +176,11 @@ class Forecaster:
         Returns
         -------
         The frame that `fc.forecast` returns.
+
+        Examples
+        --------
+        >>> fc.Forecaster(fc.Auto()).fit(fc.datasets.sales()).predict(7, level=80).columns
+        ['unique_id', 'ds', 'Auto', 'Auto-lo-80', 'Auto-hi-80']
         """
         state = self._fitted_state()
         options = self._asking(h, future)._replace(wanted=check_wanted(level, quantiles))
@@ -179,6 +196,11 @@ class Forecaster:
         -------
         A frame of the id, the time, the target and a column for each model, with a row for each
         value that was observed. A model's value is missing where it has none.
+
+        Examples
+        --------
+        >>> fc.Forecaster(fc.Naive()).fit(fc.datasets.sales()).fitted().columns
+        ['unique_id', 'ds', 'y', 'Naive']
         """
         state = self._fitted_state()
         return _inspection.in_sample(self._panel(state), self._options, state.fits).to_native()
@@ -202,24 +224,38 @@ class Forecaster:
         Returns
         -------
         An `Explanation`.
+
+        Examples
+        --------
+        >>> stores = fc.Forecaster(fc.Auto(), holidays="US").fit(fc.datasets.sales())
+        >>> stores.explain("Harbor", h=25).when
+        '2025-12-25'
+        """
+        alone, known = self._ready_to_explain(series, h, model, future)
+        return alone.explain(h, known=known)
+
+    def model_for(self, series: Any, model: str | None = None) -> Model:
+        """One series' fitted model, such as `fc.plot` draws. Changing it leaves the panel as it is.
+
+        Parameters
+        ----------
+        series
+            Its id.
+        model : str, optional
+            The name of one of the models; by default the first.
+
+        Returns
+        -------
+        A `Model` that has seen all the rows of the series.
+
+        Examples
+        --------
+        >>> stores = fc.Forecaster(fc.Naive()).fit(fc.datasets.sales())
+        >>> stores.model_for("Harbor").simulate(7, n_paths=100).shape
+        (100, 7)
         """
         state = self._fitted_state()
-        options = self._asking(h, future)
-        by_name = {each.name: each for each in options.models}
-        name = _checks.one_of(*by_name)("model", options.models[0].name if model is None else model)
-        if by_name[name]._reads_panel():
-            raise ValueError("a forecast that borrows cannot be explained; use borrow=False")
-        if series not in state.fits[name]:
-            raise ValueError(f"{name} has no fit for a series {series!r}")
-
-        panel = self._panel(state)
-        number = np.array([panel.ids.to_list().index(series)])
-        make_ready(
-            panel, number, options, None if future is None else Future(future, options.layout)
-        )
-        return _inspection.explain(
-            panel, number, by_name[name], state.fits[name][series], options.h
-        )
+        return self._model_in(self._panel(state), state.fits, series, model)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the options, the rows and the fits to one file, atomically. `fc.load` reads it.
@@ -228,8 +264,75 @@ class Forecaster:
         ----------
         path : str or path
             The file, which is replaced if it exists.
+
+        Examples
+        --------
+        >>> fc.Forecaster(fc.Naive()).fit(fc.datasets.sales()).save("stores.fzc")
+        >>> fc.load("stores.fzc").predict(7).shape
+        (21, 3)
         """
-        _saving.write(path, self._options, *self._fitted_state())
+        self._save(path, {})
+
+    def _save(self, path: str | os.PathLike[str], extra: dict[str, Any]) -> None:
+        """`save`, with `extra` entries in the file's header."""
+        _saving.write(path, self._options, *self._fitted_state(), extra)
+
+    def _restore(self, rows: Any, fits: Fits) -> None:
+        """Take on rows from elsewhere, and those of the fits that suit them."""
+        panel = self._panel(_State(rows, fits))
+        self._state = _State(rows, still_fitting(fits, panel))
+
+    def _adopt(self, df: Any, model: Model) -> bool:
+        """Take the rows of one series and its model's fit. Return whether they have the same steps.
+
+        If they have not, the series is fitted again.
+        """
+        history, learned, _ = model._fitted_state()
+        layout = self._options.layout
+        rows = own_rows("df", df, layout)
+        panel = self._panel(_State(rows, {}))
+        if panel.broken or panel.stops[0] - panel.starts[0] != history.size:
+            self.fit(df)
+            return False
+        (last,) = stamps_at(panel, panel.usable(), panel.stops - 1)
+        fit = Fit(history.size, last, Slot((learned, None)))
+        self._state = _State(rows, {model.name: {panel.label(0): fit}})
+        return True
+
+    def _changed(self, options: Options) -> Self:
+        """A forecaster with these fits and other options. Earlier gaps stay what they were."""
+        state = self._fitted_state()
+        changed = copy.copy(self)
+        changed._options = options
+        if options.layout.gaps != self._options.layout.gaps:
+            changed._restore(with_every_step(state.rows, self._panel(state)), state.fits)
+        return changed
+
+    def _ready_to_explain(
+        self, series: Any, h: int, model: str | None, future: Any
+    ) -> tuple[Model, Any]:
+        """The series' model, and the `known` that it needs for `h` steps."""
+        state = self._fitted_state()
+        options = self._asking(h, future)
+        panel = self._panel(state)
+        number = _number_of(series, panel)
+        ahead = None if future is None else Future(future, options.layout)
+        make_ready(panel, np.array([number]), options, ahead)
+        alone = self._model_in(panel, state.fits, series, model)
+        return alone, _inspection.known_ahead(panel, number, options.h)
+
+    def _model_in(self, panel: Panel, fits: Fits, series: Any, name: str | None) -> Model:
+        by_name = {each.name: each for each in self._options.models}
+        name = _checks.one_of(*by_name)("model", next(iter(by_name)) if name is None else name)
+        if by_name[name]._reads_panel() and len(panel.ids) > 1:
+            raise ValueError(
+                "a model that borrows cannot be explained or used apart from its panel; "
+                "use borrow=False"
+            )
+        number = _number_of(series, panel)
+        if series not in fits[name]:
+            raise ValueError(f"{name} has no fit for series {series!r}; `predict` reports why")
+        return _inspection.model_of(panel, number, by_name[name], fits[name][series])
 
     def _asking(self, h: Any, future: Any) -> Options:
         require_future(self._options.layout, future)
@@ -245,31 +348,11 @@ class Forecaster:
             return Panel(state.rows, self._options.layout)
 
 
-def load(path: str | os.PathLike[str]) -> Model | Forecaster:
-    """Read a model or a `Forecaster` that its `save` wrote. No code is run from the file.
-
-    Parameters
-    ----------
-    path : str or path
-        The file.
-
-    Returns
-    -------
-    What was saved, fitted if it was saved so.
-
-    Examples
-    --------
-    >>> fc.Naive().fit([3, 5, 4]).save("model.fzc")
-    >>> fc.load("model.fzc").predict(1).tolist()
-    [4.0]
-    """
-    if not _saving.holds_a_panel(path):
-        return load_model(path)
-    with _saving.read(path) as (arguments, rows, fits):
-        forecaster = Forecaster(**arguments)
-        panel = forecaster._panel(_State(rows, fits))
-        forecaster._state = _State(rows, still_fitting(fits, panel))
-    return forecaster
+def _number_of(series: Any, panel: Panel) -> int:
+    labels = panel.ids.to_list()
+    if series not in labels:
+        raise ValueError(f"there is no series {series!r}; the ids are such as {labels[0]!r}")
+    return labels.index(series)
 
 
 def _with_missing_fits(panel: Panel, series: Ints, options: Options, fits: Fits) -> Fits:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._notices import collecting, warn
 from ..calendars import Frequency
-from ._panel import Panel
+from ._panel import OVERSIZED, Panel
 
 _SETTLED = 30  # steps, after which more rows should not show a series to have another frequency
 
@@ -39,13 +39,17 @@ def _refuse_new_levels(before: Panel, after: Panel) -> None:
 
 
 def _refuse_breakage(before: Panel, after: Panel) -> None:
+    """A new series may still lack values or a calendar, as more rows can mend that."""
     if not after.broken:
         return
     usable = set(before.ids[before.usable()].to_list())
+    labels = set(before.ids.to_list())
     broken = after.ids[list(after.broken)].to_list()
     for label, reason in zip(broken, after.broken.values(), strict=True):
         if label in usable:
             raise ValueError(f"the new rows do not continue series {label!r}: {reason}")
+        if label not in labels and reason == OVERSIZED:
+            raise ValueError(f"the new series {label!r} cannot be used: {reason}")
 
 
 def _step(frequency: Frequency, day: int | None) -> tuple[str, int | None]:

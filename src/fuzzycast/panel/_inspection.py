@@ -1,4 +1,4 @@
-"""Looking into the fits of a panel: their in-sample values, and one series' explanation."""
+"""Looking into the fits of a panel: their in-sample values, and one series' model."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,7 +9,7 @@ import numpy as np
 
 from .._checks import Floats, Ints
 from .._runtime import finish
-from ..core import Explanation, History, Learned, Model, Spans, State, at_each_origin
+from ..core import History, Learned, Model, Slot, Spans, State, at_each_origin, decode_columns
 from ._answer import number_column
 from ._fits import Fit, Fits, spans_of
 from ._grouping import expand
@@ -28,8 +28,11 @@ def _by_frequency(
 
 
 def _spans(panel: Panel, series: Ints, fits: list[Fit | None]) -> Spans:
-    """Without slots: a fit that is kept for a whole batch must be made again for one series."""
-    return replace(spans_of(panel, series, fits), slots=None)
+    """A fit that is kept for a whole batch stays there, and is made again for the one series."""
+    spans = spans_of(panel, series, fits)
+    assert spans.slots is not None
+    slots = [slot if slot.content[1] is None else Slot() for slot in spans.slots]
+    return replace(spans, slots=np.array(slots, object))
 
 
 def _fill_in_sample(model: Model, data: History, spans: Spans, out: Floats) -> None:
@@ -66,20 +69,36 @@ def in_sample(panel: Panel, options: Options, fits: Fits) -> Any:
     return nw.maybe_reset_index(panel.ids[series[owners]].to_frame()).with_columns(**output)
 
 
-def explain(panel: Panel, series: Ints, model: Model, fit: Fit, h: int) -> Explanation:
-    """Of the one series, which has room for `h` steps of any covariates known in advance."""
-    (number,) = series.tolist()
-    if number in panel.broken:
-        raise ValueError(f"series {panel.label(number)!r} cannot be used: {panel.broken[number]}")
-    ((suited, data, _),) = _by_frequency(panel, model, series)
+def model_of(panel: Panel, series: int, model: Model, fit: Fit) -> Model:
+    """A model of its own for the series, which has seen all its rows."""
+    if series in panel.broken:
+        raise ValueError(f"series {panel.label(series)!r} cannot be used: {panel.broken[series]}")
+    ((suited, data, own),) = _by_frequency(panel, model, np.array([series]))
     alone = suited.clone()
+    names = (_subject(panel, series), *panel.row_names()[1:])
 
     def keep(row: int, history: History, learned: Learned) -> None:
-        own = history.roomy()._replace(timeline=panel.timeline(number))
-        alone._restore(State(own, learned, panel.row_names()))
+        held = history.roomy()._replace(
+            timeline=panel.timeline(series), categories=panel.categories or None
+        )
+        alone._restore(State(held, learned, names))
 
-    finish(at_each_origin(suited, data, _spans(panel, series, [fit]), 0, keep))
-    if not data.known:
-        return alone.explain(h)
-    ahead = panel.columns_ahead(series, h)[0]
-    return alone.explain(h, known=data.buffer[data.variables :, ahead].T)
+    finish(at_each_origin(suited, data, _spans(panel, own, [fit]), 0, keep))
+    return alone
+
+
+def _subject(panel: Panel, series: int) -> str:
+    """What rules and pictures call the series' values. A bare "y" or "7" would say nothing."""
+    label = panel.label(series)
+    target = panel.layout.target_col
+    return label if target == "y" and isinstance(label, str) else f"{target} of {label}"
+
+
+def known_ahead(panel: Panel, series: int, h: int) -> Any:
+    """The (h, columns) covariates known in advance, from the room that was made for them."""
+    rows = panel.outline().known_rows
+    if not rows:
+        return None
+    (ahead,) = panel.columns_ahead(np.array([series]), h)
+    columns = decode_columns(panel.buffer[:, ahead], panel.row_names(), panel.categories, rows)
+    return [list(step) for step in zip(*columns.values(), strict=True)]

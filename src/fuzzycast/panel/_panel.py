@@ -28,6 +28,8 @@ from ._options import Layout
 from ._poll import Vote, tally
 from ._timetable import Timetable
 
+OVERSIZED = "it has an infinite value, or one past 1e100"
+
 
 class Whole(NamedTuple):
     """What one part of a panel cannot tell about all of it."""
@@ -72,6 +74,7 @@ class Panel:
     ids : one for each series; `by_id` lists the series in order of id
     buffer : (variables, *) values. Series i is columns `starts[i]` to `stops[i]`.
     levels : those of each covariate, which has a row for each; none if it holds numbers
+    categories : those levels, by the first of their rows in the buffer
     origins : the column of each series' first step, which may lie before its first value
     gaps : which values are estimates; None if none is
     broken : why some series cannot be used at all
@@ -88,7 +91,7 @@ class Panel:
             name: levels_in(frame[name]) if whole is None else whole.levels.get(name, ())
             for name in layout.covariate_columns
         }
-        self._categories: Categories = {}
+        self.categories: Categories = {}
         self.buffer = self._read_values(frame, grouping.order)
         self.origins = grouping.offsets[:-1]
         self.starts = self.origins
@@ -137,7 +140,7 @@ class Panel:
 
     def row_names(self) -> tuple[str, ...]:
         """The label of each row of the buffer."""
-        return row_names(self.layout.value_columns, self._categories)
+        return row_names(self.layout.value_columns, self.categories)
 
     def by_frequency(self) -> dict[Frequency, Ints]:
         """The usable series of each frequency, in order of id."""
@@ -212,7 +215,7 @@ class Panel:
         for name in covariates:
             levels = self.levels[name]
             if levels:
-                self._categories[row] = levels
+                self.categories[row] = levels
             for values in covariate_rows(frame[name], levels, subject(name)):
                 buffer[row] = values[order]
                 row += 1
@@ -249,7 +252,7 @@ class Panel:
     def _mark_oversized(self) -> None:
         oversized = np.abs(self.buffer) > _checks.MAX_MAGNITUDE
         for series in self._series_with_any(oversized):
-            self.mark_broken(series, "it has an infinite value, or one past 1e100")
+            self.mark_broken(series, OVERSIZED)
 
     def _fill_gaps(self, has_row: Flags | None) -> None:
         """Estimate what is missing. A series starts at its first value of the target."""
@@ -270,7 +273,7 @@ class Panel:
 
     def _report_gaps(self, missing: Flags, has_row: Flags | None) -> None:
         """Warn or raise, as the layout says."""
-        missing = missing[first_rows(self._categories, range(len(missing)))]
+        missing = missing[first_rows(self.categories, range(len(missing)))]
         in_rows = missing if has_row is None else missing & has_row
         missing_stamps = 0
         if has_row is not None and self.layout.gaps != "zero":

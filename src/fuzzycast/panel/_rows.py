@@ -9,8 +9,9 @@ from .._checks import Flags
 from ._categories import decoded, encoded_like
 from ._clock import Clock
 from ._columns import as_frame, may_hold_text, numbers
-from ._grouping import sort_order
+from ._grouping import expand, sort_order
 from ._options import Layout
+from ._panel import Panel
 
 # Columns that are added for a join.
 _OLD_ROW = "old row"
@@ -46,8 +47,9 @@ def with_new_rows(rows: Any, new_rows: Any, layout: Layout) -> Any:
 
     It is `rows` itself if there are none such. An earlier row must equal the one that was seen.
     """
-    old = decoded(rows)
-    old = _stored_as(old, old)  # in which any column may be null
+    if _is_empty(new_rows):
+        return rows
+    old = _plain(rows)
     new = _in_types_of(old, decoded(own_rows("new_rows", new_rows, layout)), layout)
     old_keys = _keys(old, layout).with_row_index(_OLD_ROW)
     new_keys = _keys(new, layout).with_row_index(_NEW_ROW)
@@ -61,6 +63,40 @@ def with_new_rows(rows: Any, new_rows: Any, layout: Layout) -> Any:
         return rows
     joined = nw.maybe_reset_index(nw.concat([old, new[np.flatnonzero(is_new)]]))
     return _sorted(encoded_like(rows, joined), layout)
+
+
+def with_every_step(rows: Any, panel: Panel) -> Any:
+    """The rows, and one for each step of their panel that has none, with the value that it took."""
+    layout = panel.layout
+    series = panel.usable()
+    owners, places = expand((panel.stops - panel.starts)[series])
+    is_absent = ~np.concatenate([panel.timeline(number).has_row for number in series.tolist()])
+    if not is_absent.any():
+        return rows
+    series = series[owners[is_absent]]
+    stamps = panel.stamps(series, (panel.starts[series] + places[is_absent])[:, None])
+    absent = nw.maybe_reset_index(panel.ids[series].to_frame()).with_columns(
+        panel.clock.column(stamps.ravel()),
+        nw.lit(_absent_value(layout), nw.Float64).alias(layout.target_col),
+    )
+    joined = nw.maybe_reset_index(nw.concat([_plain(rows), _plain(absent)], how="diagonal"))
+    return _sorted(encoded_like(rows, joined), layout)
+
+
+def _absent_value(layout: Layout) -> float:
+    """The target at a step without a row."""
+    return 0.0 if layout.gaps == "zero" else np.nan
+
+
+def _is_empty(df: Any) -> bool:
+    frame = nw.from_native(df, pass_through=True)
+    return isinstance(frame, nw.DataFrame) and not len(frame)
+
+
+def _plain(rows: Any) -> Any:
+    """Without categories, and with null allowed in any column."""
+    rows = decoded(rows)
+    return _stored_as(rows, rows)
 
 
 def _keys(frame: Any, layout: Layout) -> Any:
@@ -82,10 +118,7 @@ def _kind_of(dtype: Any) -> str:
 
 def _in_types_of(rows: Any, new: Any, layout: Layout) -> Any:
     if new.implementation != rows.implementation:
-        raise ValueError(
-            f"new_rows must be a {rows.implementation} frame, as the first rows were; "
-            f"got one of {new.implementation}"
-        )
+        new = _in_library_of(rows, new, layout)
     for name in layout.input_columns:
         wanted = rows[name].dtype
         given = new[name]
@@ -99,6 +132,20 @@ def _in_types_of(rows: Any, new: Any, layout: Layout) -> Any:
         elif given.dtype != wanted:
             new = new.with_columns(_cast(given, wanted))
     return _stored_as(rows, new)
+
+
+def _in_library_of(rows: Any, new: Any, layout: Layout) -> Any:
+    try:
+        table = new.to_arrow()
+    except ImportError:
+        raise ValueError(
+            f"new_rows must be a {rows.implementation} frame, as the first rows were, unless "
+            f"pyarrow is installed; got one of {new.implementation}"
+        ) from None
+    if rows.implementation.is_pandas():
+        has_date_objects = rows[layout.time_col].dtype == nw.Object
+        return decoded(nw.from_native(table.to_pandas(date_as_object=has_date_objects)))
+    return decoded(nw.from_arrow(table, backend=rows.implementation))
 
 
 def _stored_as(rows: Any, new: Any) -> Any:
@@ -149,14 +196,24 @@ def _refuse_revisions(rows: Any, new: Any, is_earlier: Flags, pairs: Any, layout
     is_equal = np.ones(len(pairs), bool)
     for name in layout.value_columns:
         is_equal &= _are_equal(seen[name], again[name])
-    is_revised = is_earlier.copy()
-    is_revised[repeats[is_equal]] = False
+    is_revised = is_earlier & ~_stand_for_no_row(new, layout)
+    is_revised[repeats] = ~is_equal
     if is_revised.any():
         row = new[[int(is_revised.argmax())]]
         raise ValueError(
             f"series {row[layout.id_col].to_list()[0]!r} has a revised or late row at "
             f"{row[layout.time_col][0]} ({is_revised.sum():,} in all); call fit with all the rows"
         )
+
+
+def _stand_for_no_row(rows: Any, layout: Layout) -> Flags:
+    """Which rows say only what their absence would."""
+    target = numbers(rows[layout.target_col])
+    flags = np.isclose(target, _absent_value(layout), rtol=0, atol=0, equal_nan=True)
+    for name in layout.covariate_columns:
+        column = rows[name]
+        flags &= column.is_null().to_numpy() if may_hold_text(column) else np.isnan(numbers(column))
+    return flags
 
 
 def _are_equal(first: Any, second: Any) -> Flags:

@@ -9,12 +9,11 @@ import os
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import narwhals as nw
 import numpy as np
 
-from .._version import __version__
 from ..calendars import holidays_from, holidays_record, parse_frequency, spell
 from ..core import Learned, Slot, described, opened, read_array, write_archive
 from ..models import build_model
@@ -33,6 +32,13 @@ _SIZE, _STAMP, _RECORD, _ROW = range(4)
 _NONE = -1
 
 
+class SavedPanel(NamedTuple):
+    header: dict[str, Any]
+    arguments: dict[str, Any]  # of the forecaster
+    rows: Any
+    fits: Fits
+
+
 def holds_a_panel(path: str | os.PathLike[str]) -> bool:
     try:
         with zipfile.ZipFile(path) as archive:
@@ -41,7 +47,10 @@ def holds_a_panel(path: str | os.PathLike[str]) -> bool:
         return False
 
 
-def write(path: str | os.PathLike[str], options: Options, rows: Any, fits: Fits) -> None:
+def write(
+    path: str | os.PathLike[str], options: Options, rows: Any, fits: Fits, extra: dict[str, Any]
+) -> None:
+    """`extra` has more entries for the header."""
     layout = options.layout
     labels = _labels(rows, layout.id_col)
     arrays = {_ROWS: _as_parquet(rows)}
@@ -71,12 +80,12 @@ def write(path: str | os.PathLike[str], options: Options, rows: Any, fits: Fits)
         "layout": layout._replace(freq=freq)._asdict() | {"holidays": holidays},
         "learned": names,
     }
-    write_archive(path, _HEADER, header, arrays)
+    write_archive(path, _HEADER, header | extra, arrays)
 
 
 @contextmanager
-def read(path: str | os.PathLike[str]) -> Iterator[tuple[dict[str, Any], Any, Fits]]:
-    """The arguments of the forecaster, its rows and its fits. What fails in the block blames the file."""
+def read(path: str | os.PathLike[str]) -> Iterator[SavedPanel]:
+    """The contents of a file. Whatever fails, here or in the block, is blamed on the file."""
     with opened(path, _HEADER, _FORMAT) as (archive, header):
         if header["backend"] not in _BACKENDS:
             raise ValueError(f"its rows are of {header['backend']!r:.60}")
@@ -87,16 +96,14 @@ def read(path: str | os.PathLike[str]) -> Iterator[tuple[dict[str, Any], Any, Fi
         labels = _labels(rows, arguments["id_col"])
         fits = {}
         for number, model in enumerate(arguments["models"]):
-            # Another release may learn other things, so its series are fitted again when first used.
-            is_ours = header["written_by"] == __version__
             table = read_array(archive, f"{number}/fits")
-            records = _unpacked(archive, number, header["learned"][number]) if is_ours else {}
+            records = _unpacked(archive, number, header["learned"][number])
             fits[model.name] = {
                 label: _fit_from(entry, records)
                 for label, entry in zip(labels, table.tolist(), strict=True)
                 if entry[_SIZE] != _NONE
             }
-        yield arguments, rows, fits
+        yield SavedPanel(header, arguments, rows, fits)
 
 
 def _arguments(header: dict[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,47 @@
+"""`fc.load`, which reads the file of a model or of a panel."""
+
+import os
+from typing import Any
+
+from ..core import Model
+from ..models import load as load_model
+from . import _saving
+from ._forecaster import Forecaster
+
+# In a panel's header, the id of the one series whose model `load` gives in place of the panel.
+LONE_SERIES = "lone_series"
+
+
+def load(path: str | os.PathLike[str]) -> Model | Forecaster:
+    """Read what `Model.save`, `Forecaster.save` or `fuzzycast fit` wrote. No code is run from it.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+
+    Returns
+    -------
+    What was saved, fitted if it was saved so. A file of `fuzzycast fit` gives a `Model` if it has
+    one model of one series, and otherwise a `Forecaster`.
+
+    Examples
+    --------
+    >>> fc.Naive().fit([3, 5, 4]).save("model.fzc")
+    >>> fc.load("model.fzc").predict(1).tolist()
+    [4.0]
+    """
+    if not _saving.holds_a_panel(path):
+        return load_model(path)
+    forecaster, header = load_panel(path)
+    if LONE_SERIES in header:
+        return forecaster.model_for(header[LONE_SERIES])
+    return forecaster
+
+
+def load_panel(path: str | os.PathLike[str]) -> tuple[Forecaster, dict[str, Any]]:
+    """The forecaster, and the file's header."""
+    with _saving.read(path) as saved:
+        forecaster = Forecaster(**saved.arguments)
+        forecaster._restore(saved.rows, saved.fits)
+    return forecaster, saved.header
