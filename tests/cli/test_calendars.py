@@ -150,7 +150,7 @@ def test_zeros_before_new_rows(run, stamps):
     write("old.csv", stamps[:80])
     write("new.csv", stamps[[82]], [5.0])
     run("fit old.csv -m seasonalnaive --season-length 3 -o m.fzc")
-    assert "--gaps fill" in run("predict m.fzc new.csv --gaps raise", code=1).err
+    assert "leave gaps" in run("predict m.fzc new.csv --gaps raise", code=1).err
     assert table(run("predict m.fzc new.csv --gaps zero -H 3"))[:, 2].to_list() == [0, 0, 5]
 
 

@@ -1,4 +1,4 @@
-"""`fit` writes a model file, and `predict` continues from it.
+"""`fit` writes a file of one series, and `predict` continues from it or from a model's.
 
 saved/german_sales.fzc was written by fuzzycast 0.1.0, and must never be written again:
 
@@ -19,6 +19,8 @@ from numpy.testing import assert_allclose
 
 import fuzzycast as fc
 from tests.cli.sales import MONTHS, SALES, Y, table
+from tests.core.make_saved import FOLDERS
+from tests.models.cases import MODEL_CLASSES
 
 SAVED = Path(__file__).with_name("saved")
 # By themselves, these could also be in January and February, and in the thousands.
@@ -33,9 +35,13 @@ def released(tmp_path):
     (tmp_path / "new.csv").write_text(AMBIGUOUS_ROWS)
 
 
-def table_entry(path):
+def table_entry(path, header="panel.json"):
     with zipfile.ZipFile(path) as archive:
-        return json.loads(archive.read("model.json"))["table"]
+        return json.loads(archive.read(header))["table"]
+
+
+def updated_gfnn():
+    return fc.GFNN().fit(Y[:60]).update(Y[60:])
 
 
 def test_fit_then_predict_with_new_rows(run):
@@ -46,7 +52,7 @@ def test_fit_then_predict_with_new_rows(run):
     run("predict m.fzc new.csv --save m.fzc")
     out = table(run("predict m.fzc sales.csv -H 2 --level 80"))
     assert out["ds"].to_list() == MONTHS[72:74].to_list()
-    assert_allclose(out["GFNN"], fc.GFNN().fit(Y[:60]).update(Y[60:]).predict(2))
+    assert_allclose(out["GFNN"], updated_gfnn().predict(2))
     assert "THEN Sales" in run("explain m.fzc").out
 
     SALES.with_columns(pl.col("Sales") + 1).write_csv("revised.csv")
@@ -81,11 +87,50 @@ def test_an_option_overrides_the_saved_setting(run):
 
 
 @pytest.mark.usefixtures("released")
-def test_fit_writes_the_table_entry_that_the_release_wrote(run):
+def test_fit_remembers_the_options_that_the_release_did(run):
     run("fit german_sales.csv -m seasonalnaive -o again.fzc")
-    released_entry = table_entry("german_sales.fzc")
-    del released_entry["stamps"][:-1]  # the model's own calendar has the others
-    assert table_entry("again.fzc") == released_entry
+    released_entry = table_entry("german_sales.fzc", "model.json")
+    assert table_entry("again.fzc")["options"] == released_entry["options"]
+
+
+def test_one_model_of_one_series_loads_as_a_model(run):
+    SALES[:60].write_csv("old.csv")
+    run("fit old.csv -m gfnn -o m.fzc")
+    assert_allclose(fc.load("m.fzc").update(Y[60:]).predict(2), updated_gfnn().predict(2))
+    run("predict m.fzc sales.csv --save m.fzc")
+    assert_allclose(fc.load("m.fzc").predict(2), updated_gfnn().predict(2))
+
+
+def test_the_fit_in_the_file_of_a_model_is_kept(run):
+    model = fc.NeuroFuzzy().fit(Y[:50]).update(Y[50:])
+    model.save("m.fzc")
+    expected = model.predict(2)
+    assert abs(expected - fc.NeuroFuzzy().fit(Y).predict(2)).min() > 0.01
+    assert_allclose(table(run("predict m.fzc -H 2 --save m.fzc"))["NeuroFuzzy"], expected)
+    assert_allclose(table(run("predict m.fzc -H 2"))["NeuroFuzzy"], expected)
+    assert_allclose(fc.load("m.fzc").predict(2), expected)
+
+
+@pytest.mark.parametrize("version", FOLDERS)
+@pytest.mark.parametrize("name", MODEL_CLASSES)
+def test_every_saved_model_forecasts_as_it_does_in_python(run, version, name):
+    shutil.copy(FOLDERS[version] / f"{name}.fzc", "m.fzc")
+    expected = fc.load("m.fzc").predict(3)
+    result = run("predict m.fzc -H 3 --save copy.fzc")
+    assert "fitted again" not in result.err
+    assert_allclose(table(result)[name], expected, rtol=1e-7)
+    assert_allclose(fc.load("copy.fzc").predict(3), expected, rtol=1e-7)
+
+
+def test_a_lone_model_overlooks_revisions_before_its_last_400_rows(run):
+    rows = pl.DataFrame({"year": range(1500, 2000), "y": [float(i % 9) for i in range(500)]})
+    rows[10:490].write_csv("old.csv")
+    run("fit old.csv -m naive -o m.fzc")
+    for place, code in [(0, 0), (89, 0), (90, 1)]:
+        revised = rows.clone()
+        revised[place, "y"] = -1.0
+        revised.write_csv("new.csv")
+        run("predict m.fzc new.csv", code=code)
 
 
 @pytest.mark.usefixtures("released")

@@ -105,11 +105,17 @@ def explain(
 
 @app.command()
 @flattened
-def fit(source: Source, data: Data, choice: Choice, output: _options.ModelOutput) -> None:
-    """Fit a model to one series, and save it."""
+def fit(
+    source: Source,
+    data: Data,
+    choice: Choice,
+    output: _options.ModelOutput,
+    fallback: _options.Fallback = None,
+) -> None:
+    """Fit models to every series in a file, and save them."""
     from . import _fit
 
-    _fit.run(source, data, choice, output)
+    _fit.run(source, data, choice, fallback, output)
 
 
 @app.command()
@@ -126,7 +132,7 @@ def predict(
     save: _options.Save = None,
     threads: _options.Threads = None,
 ) -> None:
-    """Forecast from a saved model, after any new rows."""
+    """Forecast every series of a saved file, after any new rows."""
     from .._runtime import set_threads
     from . import _predict
 

@@ -157,7 +157,7 @@ def run(
     names = [model.name for model in models]
     results = results.drop_nulls(names)  # every model is scored on the same values
     count = results.height
-    report_failures(failures, loaded, running, has_results=count > 0)
+    report_failures(failures, loaded.series_count, running.fallback, has_results=count > 0)
     if count == 0:
         raise ValueError("there are no values to score; try more --windows")
     note(f"Out of sample: {count:,} values, from {windows} origins {step} apart, horizon {h}.")

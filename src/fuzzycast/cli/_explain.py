@@ -2,13 +2,33 @@
 
 from typing import Any
 
+from .. import _checks
 from ..core import Explanation, Model
-from ._fit import fit_to_file
-from ._one_series import known_at, next_stamps
+from ._fit import fit
+from ._fitted import Fitted, several_series
+from ._input import check_future, load, models_of, series_names
+from ._models import build
 from ._options import Choice, Data
 from ._output import check_picture_path
-from ._saved import is_model_file, open_saved
+from ._saved import is_saved_file, open_saved
 from ._terminal import say
+
+
+def _fit_one(source: str, data: Data, choice: Choice) -> tuple[Fitted, Any]:
+    """The fit of a file's one series, and the rows with the next values of known covariates."""
+    models = models_of(choice)
+    loaded = load(source, data)
+    if loaded.series_count > 1:
+        raise ValueError(several_series(series_names(loaded.frame)))
+    return fit(loaded, data, models, fallback=None), loaded.future
+
+
+def _chosen_model(fitted: Fitted, choice: Choice) -> str | None:
+    """Which of several saved models --model names."""
+    if len(fitted.model_names) == 1 or not choice.model:
+        return None
+    (wanted,) = choice.model
+    return wanted if wanted in fitted.model_names else build([wanted])[0].name
 
 
 def _choose_picture(model: Model, explanation: Explanation, wanted: str | None) -> str:
@@ -50,12 +70,20 @@ def run(
     full: bool,
 ) -> None:
     check_picture_path(plot_path, source)
-    if is_model_file(source):
-        fitted, _ = open_saved(source, data)
+    _checks.horizon("--horizon", h)
+    if len(build(choice.model)) > 1:
+        raise ValueError("this command takes one --model")
+    future = None
+    if is_saved_file(source):
+        fitted, data = open_saved(source, data)
     else:
-        fitted = fit_to_file(source, data, choice)
-    model = fitted.model
-    known = known_at(fitted, next_stamps(fitted, h))
+        fitted, future = _fit_one(source, data, choice)
+    check_future(fitted.layout, future)
+
+    series = fitted.find_series(data.series)
+    model, known = fitted.forecaster._ready_to_explain(
+        series, h, _chosen_model(fitted, choice), future
+    )
     explanation = model.explain(h, known=known)
     if plot_path:
         _draw(_choose_picture(model, explanation, picture), model, h, known, plot_path)

@@ -40,7 +40,7 @@ def run(
             **arguments,
         )
     has_results = any(forecasts[model.name].is_not_null().any() for model in models)
-    report_failures(failures, loaded, running, has_results=has_results)
+    report_failures(failures, loaded.series_count, running.fallback, has_results=has_results)
 
     if plot_path:
         from .. import plot

@@ -44,6 +44,10 @@ class Loaded(NamedTuple):
     layout: Layout
     reading: Reading
 
+    @property
+    def series_count(self) -> int:
+        return self.frame["unique_id"].n_unique()
+
 
 def series_names(frame: pl.DataFrame) -> list[str]:
     return frame["unique_id"].unique(maintain_order=True).to_list()

@@ -1,116 +1,110 @@
-"""Updating a saved model with a file's rows, which may overlap those that it has seen."""
+"""Putting a file's rows in the terms of a fitted panel, and updating it with them."""
 
-from typing import Any
-
-import numpy as np
 import polars as pl
 
-from ._input import Loaded
-from ._one_series import (
-    RECENT_STEPS,
-    Fitted,
-    clock_of,
-    columns_of,
-    dated_target,
-    own_timeline,
-    recent_rows,
-    set_timeline,
-)
+from ..tables import listing
+from ._fitted import Fitted
+from ._input import Loaded, series_names
 from ._terminal import note
+from ._time_options import refuse_new_gaps
+
+_COMPARED_ROWS = 400  # of a lone model. A file of format version 1 has no earlier stamps.
+
+# Columns that are added for a while.
+_LAST = "last stamp"
+_SEEN = "seen value"
 
 
-def _numbered_after(rows: pl.DataFrame, last: int) -> pl.DataFrame:
-    return rows.with_columns(ds=pl.int_range(pl.len()) + last + 1)
+def _with_ids(
+    rows: pl.DataFrame, seen: pl.DataFrame, fitted: Fitted, has_ids: bool
+) -> pl.DataFrame:
+    """The rows under the panel's ids. A lone series takes any that cannot be told from its own."""
+    own = series_names(seen)
+    given = series_names(rows)
+    are_both_named = has_ids and (fitted.table.has_ids or len(own) > 1)
+    if len(own) == 1 and len(given) == 1 and not are_both_named:
+        return rows.with_columns(unique_id=pl.lit(own[0]))
+    if not are_both_named and not set(given) & set(map(str, own)):
+        if has_ids:
+            raise ValueError("the new rows hold several series; choose one with --series")
+        raise ValueError("the new rows name no series; give them a column of ids, or pass --id")
+    if not seen["unique_id"].dtype.is_integer():
+        return rows
+    numbers = rows["unique_id"].cast(seen["unique_id"].dtype, strict=False)
+    if numbers.null_count():
+        others = series_names(rows.filter(numbers.is_null()))
+        raise ValueError(f"the model's series are numbered, but the file has {listing(others)}")
+    return rows.with_columns(unique_id=numbers)
 
 
 def _is_zoned(stamps: pl.Series) -> bool:
     return getattr(stamps.dtype, "time_zone", None) is not None
 
 
-def _as_the_model_has_them(stamps: pl.Series, fitted: Fitted) -> pl.Series:
-    """The stamps in the model's type. Times that all happen to be midnight are read as dates."""
-    last = fitted.last_stamp
+def _with_stamps(rows: pl.DataFrame, last: pl.Series, is_dated: bool) -> pl.DataFrame:
+    """The rows with stamps of the type of `last`. Times that are all midnight are read as dates."""
+    stamps = rows["ds"]
     are_times = stamps.dtype.is_temporal() and last.dtype == pl.Datetime
+    are_numbers = stamps.dtype.is_integer() and last.dtype.is_integer()
     if are_times and _is_zoned(stamps) == _is_zoned(last):
         stamps = stamps.cast(last.dtype)
-    code = fitted.clock.code
-    if stamps.dtype == last.dtype:
-        numbers = stamps.to_physical().to_numpy()
-        if code is None or np.array_equal(code.from_days(code.to_days(numbers)), numbers):
-            return stamps
-    raise _other_kind(fitted)
-
-
-def _other_kind(fitted: Fitted) -> ValueError:
-    return ValueError(
-        "the new rows' time stamps are not of the kind that the model has, "
-        f"such as {fitted.last_stamp[0]}"
-    )
-
-
-def _in_model_terms(fitted: Fitted, loaded: Loaded, rows: pl.DataFrame) -> pl.DataFrame:
-    """Some of the file's rows, with the model's column names and kind of stamps."""
-    rows = rows.select("ds", *loaded.layout.value_columns)
-    rows.columns = ["ds", *fitted.layout.value_columns]
-    if not fitted.is_dated:  # so all rows are new
-        return _numbered_after(rows, fitted.last_stamp[0])
-    if not loaded.reading.dated:
-        raise _other_kind(fitted)
-    return rows.with_columns(ds=_as_the_model_has_them(rows["ds"], fitted))
-
-
-def _update(fitted: Fitted, y: Any, rows: pl.DataFrame) -> None:
-    layout = fitted.layout
-    X = columns_of(rows, layout.covariates)
-    fitted.model.update(y, X, known_new=columns_of(rows, layout.known))
-
-
-def _take_dated(fitted: Fitted, rows: pl.DataFrame) -> None:
-    """The model aligns dated rows itself."""
-    clock = clock_of(rows["ds"], fitted.clock.code)
-    _update(fitted, dated_target(rows, clock, fitted.series_name), rows)
-
-
-def _take_numbered(fitted: Fitted, rows: pl.DataFrame) -> None:
-    """Rows on plain steps, such as years, reach the model as one row for each next step."""
-    overlap = rows.join(recent_rows(fitted).select("ds", "y"), on="ds")
-    revised = overlap.filter(pl.col("y").ne_missing(pl.col("y_right")), pl.col("y").is_not_null())
-    if revised.height:
+    if not is_dated or not (are_numbers or stamps.dtype == last.dtype):
         raise ValueError(
-            f"the value at {revised['ds'][0]} differs from what the model has seen; run `fit` again"
+            f"the new rows' time stamps are not of the kind that the model has, such as {last[0]}"
         )
-    new = rows.filter(pl.col("ds") > fitted.last_stamp[0])
-    if not new.height:
-        return
-    try:
-        timeline = fitted.timeline.extended(new["ds"].to_numpy())
-    except ValueError as error:
-        raise ValueError(f"the file does not continue the series: {error}") from None
-    added = slice(len(fitted.timeline), None)
-    steps = pl.DataFrame({"ds": timeline.utc[added]})
-    new = steps.join(new, on="ds", how="left", maintain_order="left")
-    y = new["y"].to_numpy()
-    if timeline.rules.gaps == "zero":
-        y = np.where(timeline.has_row[added], y, 0.0)
-    _update(fitted, y, new)
-    set_timeline(fitted.model, timeline)
+    return rows.with_columns(ds=stamps)
 
 
-def take_in(fitted: Fitted, loaded: Loaded) -> Fitted:
-    """Update the model in place with the rows after its last, and return it with their stamps."""
-    if loaded.frame["unique_id"].n_unique() > 1:
-        raise ValueError("the new rows hold several series; choose one with --series")
-    rows = _in_model_terms(fitted, loaded, loaded.frame)
-    new_count = int((rows["ds"] > fitted.last_stamp[0]).sum())
-    old_count = rows.height - new_count
-    note(f"{new_count:,} rows are new; {old_count:,} are from before the model's last.")
+def _with_last_stamps(rows: pl.DataFrame, seen: pl.DataFrame) -> pl.DataFrame:
+    """Each row with the last stamp that was seen of its series, or null."""
+    ends = seen.group_by("unique_id").agg(pl.col("ds").max().alias(_LAST))
+    ends = ends.cast({"unique_id": rows["unique_id"].dtype})
+    return rows.join(ends, on="unique_id", how="left", maintain_order="left")
 
-    recent = rows.filter(pl.col("ds") >= fitted.written(fitted.timeline.utc[-RECENT_STEPS:])[0])
-    if recent.height:
-        set_timeline(fitted.model, fitted.timeline)  # one that was saved without gains it here
-        take = _take_numbered if fitted.clock.day is None else _take_dated
-        take(fitted, recent)
-        fitted = fitted._replace(timeline=own_timeline(fitted.model) or fitted.timeline)
-    if loaded.future is None:
-        return fitted
-    return fitted._replace(future=_in_model_terms(fitted, loaded, loaded.future))
+
+def _revisions(old: pl.DataFrame, seen: pl.DataFrame) -> pl.DataFrame:
+    """Those of a lone model's old rows that give a recent target another value."""
+    recent = seen.tail(_COMPARED_ROWS).select("ds", pl.col("y").alias(_SEEN))
+    compared = old.filter(pl.col("ds") >= recent["ds"][0]).drop_nulls("y")
+    compared = compared.join(recent, on="ds", how="left")
+    return compared.filter(pl.col("y").ne_missing(pl.col(_SEEN))).drop(_SEEN)
+
+
+def _in_panel_terms(fitted: Fitted, loaded: Loaded, seen: pl.DataFrame) -> pl.DataFrame:
+    """All the file's rows, with the panel's ids and stamps and the column `_LAST`."""
+    parts = [loaded.frame] if loaded.future is None else [loaded.frame, loaded.future]
+    rows = pl.concat(parts).select(loaded.layout.input_columns)
+    rows = _with_ids(rows, seen, fitted, loaded.reading.has_ids)
+    if fitted.table.dated:
+        return _with_last_stamps(_with_stamps(rows, seen["ds"].tail(1), loaded.reading.dated), seen)
+    counted = pl.int_range(1, pl.len() + 1).over("unique_id")  # so all rows are new
+    return _with_last_stamps(rows, seen).with_columns(ds=pl.col(_LAST).fill_null(0) + counted)
+
+
+def _under_own_names(rows: pl.DataFrame, fitted: Fitted) -> pl.DataFrame:
+    rows = rows.drop(_LAST)
+    rows.columns = fitted.layout.input_columns
+    return rows
+
+
+def take_in(fitted: Fitted, loaded: Loaded) -> pl.DataFrame | None:
+    """Update the panel in place. Return the rows with the next values of any known covariates."""
+    seen = fitted.rows()
+    rows = _in_panel_terms(fitted, loaded, seen)
+    last_value = pl.col("ds").filter(pl.col("y").is_not_null()).max()
+    is_past = (pl.col("ds") <= last_value).over("unique_id").fill_null(False)
+    future = rows.filter(~is_past)
+    past = rows.filter(is_past)
+
+    is_old = (pl.col("ds") <= pl.col(_LAST)).fill_null(False)
+    old = past.filter(is_old)
+    new = past.filter(~is_old)
+    note(f"{new.height:,} rows are new; {old.height:,} are from before the model's last.")
+    if fitted.began_as_model and seen["unique_id"].n_unique() == 1:
+        old = _revisions(old, seen)
+
+    taken = _under_own_names(pl.concat([old, new]), fitted)
+    if loaded.layout.gaps == "raise" and fitted.layout.gaps != "raise":
+        refuse_new_gaps(fitted.forecaster, taken)
+    fitted.forecaster.update(taken)
+    return _under_own_names(future, fitted) if fitted.layout.known and future.height else None

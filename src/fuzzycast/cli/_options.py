@@ -29,6 +29,7 @@ Output = Annotated[
 ]
 Plot = Annotated[str | None, Option(help="Draw to a .png, .svg or .pdf file.")]
 Threads = Annotated[int | None, Option(help="The most threads to use.")]
+Fallback = Annotated[str | None, Option(help="A model to stand in where one fails, such as naive.")]
 
 # Each of these belongs to one command.
 Windows = Annotated[int | None, Option(help=f"How many origins; at most {MAX_WINDOWS} by default.")]
@@ -124,9 +125,7 @@ class Running:
     """How to run over many series."""
 
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None
-    fallback: Annotated[
-        str | None, Option(help="A model to stand in where one fails, such as naive.")
-    ] = None
+    fallback: Fallback = None
 
 
 def flattened(command: Callable[..., None]) -> Callable[..., None]:

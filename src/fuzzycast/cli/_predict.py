@@ -1,30 +1,43 @@
-"""`fuzzycast predict`: forecasts from a saved model, after any new rows."""
+"""`fuzzycast predict`: forecasts from a saved file, after any new rows."""
 
-from typing import Any
-
+import narwhals as nw
 import polars as pl
 
+from .. import _checks
 from ..core import Wanted
-from ._input import load, wanted_of
+from ..panel import SeriesFailure
+from ._fitted import Fitted
+from ._input import check_future, load, wanted_of
+from ._many_series import report_failures
 from ._new_rows import take_in
-from ._one_series import Fitted, known_at, next_stamps, recent_rows
 from ._options import Data
 from ._output import check_path, check_picture_path, check_table_path, deliver, with_bands
 from ._saved import open_saved, save
 
 
-def _forecasts(fitted: Fitted, h: int, wanted: Wanted) -> pl.DataFrame:
-    """The next `h` steps, with the columns that `fuzzycast forecast` gives."""
-    model = fitted.model
-    stamps = next_stamps(fitted, h)
-    known = known_at(fitted, stamps)
-    columns: dict[str, Any] = {"unique_id": fitted.series_name, "ds": stamps}
-    columns[model.name] = model.predict(h, known=known)
-    named = wanted.columns(model.name)
-    if named:
-        values = model.predict_quantiles(h, list(named.values()), known=known)
-        columns.update(zip(named, values.T, strict=True))
-    return pl.DataFrame(columns)
+def _forecasts(
+    fitted: Fitted, h: int, wanted: Wanted, future: pl.DataFrame | None, series: str | None
+) -> pl.DataFrame:
+    """The table that `fuzzycast forecast` gives, for all the series or for the one named."""
+    layout = fitted.layout
+    check_future(layout, future)
+    failures: list[SeriesFailure] = []
+    native = fitted.reporting_to(failures.extend).predict(
+        h, wanted.levels, quantiles=wanted.quantiles or None, future=future
+    )
+    forecasts = nw.from_native(native, eager_only=True).to_polars()
+    forecasts = forecasts.rename({layout.id_col: "unique_id", layout.time_col: "ds"})
+    total = fitted.rows()["unique_id"].n_unique()
+    if series is not None:
+        label = fitted.find_series(series)
+        forecasts = forecasts.filter(pl.col("unique_id") == label)
+        failures = [failure for failure in failures if failure.series == label]
+        total = 1
+
+    fallback = fitted.forecaster._options.fallback
+    has_results = any(forecasts[name].is_not_null().any() for name in fitted.model_names)
+    report_failures(failures, total, fallback.name if fallback else None, has_results=has_results)
+    return forecasts.cast({"unique_id": pl.String})
 
 
 def run(
@@ -43,18 +56,19 @@ def run(
     check_picture_path(plot_path, source, saved)
     check_path(save_path, source)
     wanted = with_bands(wanted_of(level, quantiles), plot_path)
+    _checks.horizon("--horizon", h)
 
     fitted, data = open_saved(saved, data)
+    future = None
     if source is not None:
-        fitted = take_in(
-            fitted, load(source, data, keep_codes=fitted.last_stamp.dtype.is_integer())
-        )
-    forecasts = _forecasts(fitted, h, wanted)
+        keep_codes = fitted.rows()["ds"].dtype.is_integer()
+        future = take_in(fitted, load(source, data, keep_codes=keep_codes))
+    forecasts = _forecasts(fitted, h, wanted, future, data.series)
 
     if plot_path:
         from .. import plot
 
-        plot.forecasts(recent_rows(fitted), forecasts, path=plot_path)
+        plot.forecasts(fitted.rows().cast({"unique_id": pl.String}), forecasts, path=plot_path)
     deliver(forecasts, output)
     if save_path:
         save(fitted, save_path)

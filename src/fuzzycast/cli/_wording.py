@@ -9,8 +9,7 @@ _SPELLINGS = {
     r"^(freq|holidays) (must|need|is|holds)\b": r"--\1 \2",
     r"\bfc\.Auto\(\)": "--model auto",
     r"\bcall fit again\b": "run `fit` again",
-    r"^y_new\b": "the file",
-    r"(missing values) in y(_new)?\b": r"\1",
+    r"\bnew_rows\b": "the file",
 }
 
 

@@ -9,7 +9,7 @@ from ._forecaster import Forecaster
 from ._loading import LONE_SERIES, load, load_panel
 from ._options import CUTOFF_COLUMN, Layout
 from ._panel import Panel
-from ._reports import SeriesFailure, SeriesWarning, report
+from ._reports import OnError, SeriesFailure, SeriesWarning, report
 from ._saving import holds_a_panel
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "Clock",
     "Forecaster",
     "Layout",
+    "OnError",
     "Panel",
     "SeriesFailure",
     "SeriesWarning",

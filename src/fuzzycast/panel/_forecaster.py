@@ -283,16 +283,12 @@ class Forecaster:
         self._state = _State(rows, still_fitting(fits, panel))
 
     def _adopt(self, df: Any, model: Model) -> bool:
-        """Take the rows of one series and its model's fit. Return whether they have the same steps.
-
-        If they have not, the series is fitted again.
-        """
+        """Take the rows of one series and its model's fit, if the two have the same steps."""
         history, learned, _ = model._fitted_state()
         layout = self._options.layout
         rows = own_rows("df", df, layout)
         panel = self._panel(_State(rows, {}))
         if panel.broken or panel.stops[0] - panel.starts[0] != history.size:
-            self.fit(df)
             return False
         (last,) = stamps_at(panel, panel.usable(), panel.stops - 1)
         fit = Fit(history.size, last, Slot((learned, None)))

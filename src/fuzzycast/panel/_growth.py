@@ -17,6 +17,7 @@ def grown(before: Panel, rows: Any) -> Panel:
     with collecting(notices.append):
         after = Panel(rows, before.layout)
     _refuse_new_levels(before, after)
+    _refuse_uncoded(before, after)
     _refuse_breakage(before, after)
     _refuse_other_frequencies(before, after)
     if _count_gaps(after) > _count_gaps(before):  # the earlier ones were reported then
@@ -34,8 +35,17 @@ def _refuse_new_levels(before: Panel, after: Panel) -> None:
         if unseen := [level for level in levels if level not in before.levels[name]]:
             raise ValueError(
                 f"column {name!r} has the level {unseen[0]!r}, which the first rows lacked; "
-                "call fit with all the rows"
+                "call fit again with all the rows"
             )
+
+
+def _refuse_uncoded(before: Panel, after: Panel) -> None:
+    """One number that spells no date would turn all the stamps into plain steps."""
+    if before.clock.code is not None and after.clock.code is None:
+        raise ValueError(
+            "the new rows' time stamps are not of the kind that the first ones are, such as "
+            f"{before.clock.show(before.clock.utc[-1])}"
+        )
 
 
 def _refuse_breakage(before: Panel, after: Panel) -> None:

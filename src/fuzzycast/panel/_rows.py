@@ -202,7 +202,7 @@ def _refuse_revisions(rows: Any, new: Any, is_earlier: Flags, pairs: Any, layout
         row = new[[int(is_revised.argmax())]]
         raise ValueError(
             f"series {row[layout.id_col].to_list()[0]!r} has a revised or late row at "
-            f"{row[layout.time_col][0]} ({is_revised.sum():,} in all); call fit with all the rows"
+            f"{row[layout.time_col][0]} ({is_revised.sum():,} in all); call fit again with all the rows"
         )
 
 

@@ -27,6 +27,9 @@ class Reading(NamedTuple):
     frame: pl.DataFrame  # the leading columns, then the possible covariates
     target: str | None  # the column's name in the file; None if periods were columns
     dated: bool
+    has_ids: bool  # whether the file names its series; if not, the one is named for its values
+    id_columns: list[str]  # as the file names them; none if periods were columns
+    time_columns: list[str]  # likewise
     dayfirst: bool | None  # what the dates showed, or else what the user said
     decimal: str | None  # a comma if any column had decimal commas, or else what the user said
     summary: str  # one line, for people only
@@ -153,6 +156,9 @@ def arrange(cells: Cells) -> Reading:
         frame=frame,
         target=None if was_wide else roles.target,
         dated=bool(roles.times),
+        has_ids=bool(roles.ids),
+        id_columns=[] if was_wide else roles.ids,
+        time_columns=[] if was_wide else roles.times,
         dayfirst=cells.dayfirst,
         decimal=cells.decimal,
         summary=f"{description} ({'; '.join(cells.table.notes)})",
