@@ -1,4 +1,4 @@
-"""Add a saved file for each model that has none in today's format: python -m tests.core.make_saved
+"""Add a saved file for each model and panel that has none in today's format: python -m tests.core.make_saved
 
 Files that exist stand for what users have saved, and are never written again.
 """
@@ -16,6 +16,7 @@ from tests.models.cases import MODEL_CLASSES
 
 FOLDERS = {1: Path(__file__).with_name("saved"), 2: Path(__file__).with_name("saved") / "version2"}
 RECORD = "forecasts.json"
+PANELS = FOLDERS[2] / "panels"
 
 
 def sample_forecasts(model):
@@ -34,7 +35,42 @@ def dated_series():
     return y.mask((y.index.month == 12) & (y.index.day == 26), 5.0)
 
 
-def main():
+def shops():
+    """Two series of `dated_series` on local dates, with a text covariate, as a long frame."""
+    y = dated_series().dropna().tz_localize(None)
+    one = pd.DataFrame({"shop": "a", "ds": y.index, "y": y.to_numpy()})
+    both = pd.concat([one, one[90:].assign(shop="b", y=lambda rows: rows["y"] ** 0.5)])
+    return both.assign(pay=np.where(both["ds"].dt.day > 27, "yes", "no")).reset_index(drop=True)
+
+
+def panel_forecasts(forecaster):
+    """Those on record for a panel's file: two steps, then two more after an update."""
+    with warnings.catch_warnings(action="ignore"):
+        before = forecaster.predict(2)
+        after = forecaster.update(shops()).predict(2)
+    return [*before.iloc[:, 2:].to_numpy().flat, *after.iloc[:, 2:].to_numpy().flat]
+
+
+def add_panels():
+    """Auto keeps the fits of a batch, unless it has covariates."""
+    PANELS.mkdir(exist_ok=True)
+    record = PANELS / RECORD
+    forecasts = json.loads(record.read_text()) if record.exists() else {}
+    options = {"id_col": "shop", "holidays": "DE"}
+    panels = {
+        "plain": fc.Forecaster([fc.Auto(), fc.GFNN()], **options),
+        "covariates": fc.Forecaster(fc.Auto(), covariates=["pay"], fallback=fc.Naive(), **options),
+    }
+    for name, forecaster in panels.items():
+        if name in forecasts:
+            continue
+        with warnings.catch_warnings(action="ignore"):
+            forecaster.fit(shops().query("ds < '2024-03-20'")).save(PANELS / f"{name}.fzc")
+        forecasts[name] = panel_forecasts(forecaster)
+    record.write_text(json.dumps(forecasts, indent=1, sort_keys=True) + "\n")
+
+
+def add_models():
     folder = FOLDERS[VERSION]
     folder.mkdir(exist_ok=True)
     record = folder / RECORD
@@ -53,4 +89,5 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    add_models()
+    add_panels()

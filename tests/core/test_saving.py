@@ -84,6 +84,13 @@ def test_files_of_each_format_still_open(version, name):
     assert_allclose(make_saved.sample_forecasts(model), expected_of(version, name), rtol=1e-6)
 
 
+@pytest.mark.parametrize("name", ["plain", "covariates"])
+def test_saved_panels_still_open(name):
+    expected = json.loads((make_saved.PANELS / make_saved.RECORD).read_text())[name]
+    forecaster = fc.load(make_saved.PANELS / f"{name}.fzc")
+    assert_allclose(make_saved.panel_forecasts(forecaster), expected, rtol=1e-6, equal_nan=False)
+
+
 @every_model
 def test_arrays_that_do_not_fit_together_are_refused(model, path):
     model.clone().fit(Y).save(path)
