@@ -18,6 +18,7 @@ plugins:
         python:
           paths: [src]
           options:
+            extensions: [docs/defaults.py]
             docstring_style: numpy
             docstring_options: {warnings: false}  # a model's settings are fields, and not in a signature
             docstring_section_style: list
@@ -30,6 +31,7 @@ plugins:
 nav:
   - Home: index.md
   - tutorial.md
+  - terms.md
   - Using it: [backtesting.md, uncertainty.md, explanations.md, time.md, scaling.md, fitted-panels.md, hierarchies.md, files-and-cli.md, saving.md]
   - Models: [auto.md, neuro-fuzzy.md, constructive.md, gfnn.md, networks.md, fuzzy-time-series.md]
   - Evidence: [results.md, performance.md, papers/local.md, papers/learners.md, papers/book.md]

@@ -37,8 +37,9 @@ def inherited(item):
     is_a_model = issubclass(item, fc.Model) and item is not fc.Model
     shown_elsewhere = dir(fc.Model) if is_a_model else []
     bases = [base for base in item.__mro__[1:] if base.__module__.startswith("fuzzycast")]
-    names = {name for base in bases for name in vars(base) if not name.startswith("_")}
-    return sorted(names.difference(shown_elsewhere))
+    members = {name for base in bases for name in vars(base) if not name.startswith("_")}
+    settings = inspect.signature(item).parameters if bases else []  # its docstring has those
+    return sorted(members.difference(shown_elsewhere, settings))
 
 
 def directive(path, **options):
@@ -49,7 +50,7 @@ def docstrings_page():
     lines = [
         "# Functions and classes",
         "The examples import `fuzzycast as fc` and `numpy as np`. Every model has the methods of "
-        "[`Model`][fuzzycast.core._model.Model].",
+        "[`Model`][fuzzycast.core._model.Model], and [Terms](terms.md) defines the words.",
     ]
     for prefix, module in MODULES.items():
         lines.append(f"## {prefix}")

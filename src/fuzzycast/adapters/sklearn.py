@@ -46,6 +46,7 @@ class _RuleRegressor(RegressorMixin, BaseEstimator):
         Returns
         -------
         (n,) array
+            The mean of the rules' conclusions, weighted by their strengths.
 
         Examples
         --------

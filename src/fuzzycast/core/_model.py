@@ -194,6 +194,7 @@ class Model(Settings, ABC):
         Returns
         -------
         (h,) array
+            The forecasts, the nearest first.
 
         Examples
         --------
@@ -290,6 +291,7 @@ class Model(Settings, ABC):
         Returns
         -------
         (n_paths, h) array
+            Each row is one possible future.
 
         Examples
         --------
@@ -328,6 +330,7 @@ class Model(Settings, ABC):
         Returns
         -------
         (n,) array
+            These flatter a model that has learned from the same rows.
 
         Examples
         --------

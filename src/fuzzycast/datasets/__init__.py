@@ -28,6 +28,7 @@ def sunspots() -> Floats:
     Returns
     -------
     (309,) array
+        One value a year, the oldest first.
 
     Examples
     --------
@@ -43,6 +44,7 @@ def enrollments() -> Floats:
     Returns
     -------
     (22,) array
+        One value a year, the oldest first.
 
     Examples
     --------
@@ -76,6 +78,7 @@ def mackey_glass(
     Returns
     -------
     (n,) array
+        The series, from `y0` on.
 
     Examples
     --------

@@ -148,7 +148,8 @@ def select_features(X: ArrayLike, y: ArrayLike, n: int) -> Ints:
 
     Returns
     -------
-    (n,) array of column numbers
+    (n,) array of int
+        The columns' numbers.
 
     Examples
     --------

@@ -52,6 +52,7 @@ def false_nearest_neighbors(
     Returns
     -------
     (max_dim,) array
+        The share of false neighbours for each number of lags, from 1 on.
 
     Examples
     --------

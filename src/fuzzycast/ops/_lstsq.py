@@ -236,6 +236,7 @@ def least_squares(A: ArrayLike, b: ArrayLike, ridge: float = 0.0, solver: str = 
     Returns
     -------
     array of shape (columns,)
+        The solution x.
 
     Examples
     --------

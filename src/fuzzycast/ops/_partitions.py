@@ -278,6 +278,7 @@ def partition(
     Returns
     -------
     Partition
+        The intervals, in rising order.
 
     References
     ----------

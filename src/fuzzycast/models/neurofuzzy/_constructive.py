@@ -120,8 +120,8 @@ class ConstructiveFuzzy(RuleModel):
     Parameters
     ----------
     lags : "auto", int or list of int
-        "auto" finds how far back to look by false nearest neighbours, and keeps the lags in that
-        span that pass a test of their partial mutual information.
+        "auto" finds how far back to look by false nearest neighbours, and keeps the lags up to
+        there that pass a test of their partial mutual information.
     max_lag : int
         The furthest that "auto" looks.
     season_length : int, optional

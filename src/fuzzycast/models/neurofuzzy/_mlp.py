@@ -86,8 +86,10 @@ class MLPEnsemble(NetworkLearner, LaggedModel):
         Stop after this many passes without a better held-out error, and keep the best weights.
     holdout : float
         The share of the newest patterns that is held out. With 0 the training error decides.
-    learning_rate, momentum : float
-        The rate is halved whenever the training error rises.
+    learning_rate : float
+        The size of a gradient step. It is halved whenever the training error rises.
+    momentum : float
+        The share of the last step that is added to the next.
     seed : int
         Picks the first weights.
     alias : str, optional
