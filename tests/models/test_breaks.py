@@ -1,5 +1,7 @@
 """Auto on series that shift, pause, start late, stop, surge, accumulate or get bulk orders."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -53,7 +55,7 @@ def test_a_recent_shift_is_followed(rng, freq, n, ago, factor, added, is_dated):
     updated = fc.Auto().fit(y[: -ago - 2]).update(y[-ago - 2 :])
     assert miss(fitted, truth) < 0.04
     assert miss(updated, truth) < 0.04
-    assert f"shifted {'down' if factor < 1 else 'up'} {ago} steps ago" in notes(updated)
+    assert re.search(f"shifted {'down' if factor < 1 else 'up'} {ago} [a-z ]+ ago", notes(updated))
 
 
 @pytest.mark.parametrize(("factor", "added"), [(2, 0), (1, 80), (1, -150)])
@@ -121,7 +123,7 @@ def test_a_discontinued_product_stays_at_zero(rng, freq, n, ago, is_dated):
     for model in (fc.Auto().fit(y), fc.Auto().fit(y[:-ago]).update(y[-ago:])):
         assert_array_equal(model.predict(H), 0)
         assert_array_equal(model.predict_quantiles(H, [0.1, 0.5]), 0)
-        assert f"stopped {ago} steps ago" in notes(model)
+        assert re.search(f"stopped {ago} [a-z]+ ago", notes(model))
 
 
 def test_a_product_that_pauses_every_winter_comes_back(rng):

@@ -106,7 +106,7 @@ def test_the_day_of_the_month():
     )
     assert errors(fc.Auto(), truth, stamps, 60).max() < 12
     assert re.search(
-        r"day of the month: IF it is day \d+ THEN y rises by",
+        r"day of the month: IF it is day \d+ of the month THEN y rises by",
         fc.Auto().fit(noisy(truth, stamps)).explain(11).full(),
     )
 

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 
 from .._checks import Ints
+from ._codes import Code
 from ._days import DAYS_A_WEEK, SECONDS_A_DAY
 
 TICKS_A_DAY = {
@@ -40,8 +41,11 @@ class _Changes(NamedTuple):
 class LocalTime:
     """How stamps count time: in a NumPy `unit` (None for plain steps), and in which zone."""
 
-    def __init__(self, unit: str | None, zone: dt.tzinfo | str | None = None) -> None:
+    def __init__(
+        self, unit: str | None, zone: dt.tzinfo | str | None = None, code: Code | None = None
+    ) -> None:
         self.unit = unit
+        self.code = code  # in which the user spelled the dates, if any
         self.day = None if unit is None else TICKS_A_DAY[unit]
         self.zone = _named_zone(zone) if isinstance(zone, str) else zone
         self._changes: _Changes | None = None

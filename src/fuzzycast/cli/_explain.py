@@ -34,11 +34,11 @@ def _chosen_model(fitted: Fitted, choice: Choice) -> str | None:
 def _choose_picture(model: Model, explanation: Explanation, wanted: str | None) -> str:
     """The picture that the user wants, or else the first that the model has."""
     is_possible = {
-        "parts": bool(explanation.parts),
         "neighbors": explanation.neighbors is not None,
         "rules": explanation.rules is not None,
         "partition": explanation.intervals is not None,
         "convergence": getattr(model, "tuner", None) is not None,
+        "parts": bool(explanation.parts),
         "members": bool(explanation.members),
     }
     pictures = [name for name, possible in is_possible.items() if possible]

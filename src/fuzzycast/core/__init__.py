@@ -16,9 +16,10 @@ from ._categories import (
 )
 from ._dated import TimeOptions, take
 from ._donors import Block, Donors
-from ._explanation import MOST_RULES, Explanation, Member, labels
+from ._explanation import LEVEL, MOST_RULES, Explanation, Member, labels
 from ._gaps import NO_GAPS, Gaps, GapWarning, gap_finding, gap_warning, periods_for
 from ._history import History
+from ._input_parts import covariate_parts
 from ._intervals import IntervalWarning, calibrate, limited, warn_if_short
 from ._lagged import (
     LaggedModel,
@@ -45,7 +46,7 @@ from ._quantiles import (
 from ._saving import HEADER, described, opened, read_array, read_saved, write_archive
 from ._settings import Settings, setting
 from ._spans import Slot, Spans
-from ._stamps import Stamps
+from ._stamps import DAY_OF_WEEK, TIME_OF_DAY, TIME_OF_YEAR, Stamps
 from ._state import Learned, State
 from ._targets import (
     by_row,
@@ -58,9 +59,13 @@ from ._targets import (
 )
 
 __all__ = [
+    "DAY_OF_WEEK",
     "HEADER",
+    "LEVEL",
     "MOST_RULES",
     "NO_GAPS",
+    "TIME_OF_DAY",
+    "TIME_OF_YEAR",
     "Block",
     "Categories",
     "Donors",
@@ -91,6 +96,7 @@ __all__ = [
     "check_quantiles",
     "check_wanted",
     "count_values",
+    "covariate_parts",
     "decode_columns",
     "described",
     "encode",

@@ -1,32 +1,57 @@
 """What `explain` returns."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from textwrap import indent, shorten, wrap
-from typing import NamedTuple
+from itertools import groupby
+from textwrap import indent
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from .._checks import Floats, Ints
-from .._digits import decimals_for, number
+from .._digits import Ruler, counted, number
 from ..ops import Partition, RuleBase
+from . import _page
 from ._history import History
+from ._page import Section
 from ._stamps import Stamps
+from ._state import State
+from ._targets import observed_y
 
 BAND_LEVEL = 80  # percent
+LEVEL = "level and trend"  # the first of the parts
 MOST_RULES = 3
 MOST_PERIODS = 3
 
 _MOST_LINES = 30
-_LONGEST_LINE = 120  # characters
 _MOST_PARTS = 8  # beyond which the smallest are printed as one
+_MOST_VARIABLES = 6  # that the brief text lists as inputs
+_SHORTEST_RUN = 3  # of lags that are given by their ends
 _MORE = "For all the workings, use --full, or print the explanation's full()."
 _LEAST_WEIGHT_SHOWN = 0.01
-_ROUNDING = 1e-6  # a smaller relative difference is no sign that a guard has acted
+_ROUNDING = 1e-6  # a smaller relative difference is noise
 
 
 class Member(NamedTuple):
-    """One model of a pool. `weight` is its share of this forecast, and `rules` are in words."""
+    """One model of Auto's pool, as an explanation's `members` list it.
+
+    Attributes
+    ----------
+    name : str
+        Its kind, and what it models.
+    weight : float
+        Its share of this forecast.
+    forecast : float
+        Its own, before the effects of the calendar and the covariates are put back.
+    rules : str
+        Its rules in words.
+
+    Examples
+    --------
+    >>> members = fc.Auto().fit(fc.datasets.sunspots()).explain().members
+    >>> round(sum(member.weight for member in members), 6)
+    1.0
+    """
 
     name: str
     weight: float
@@ -35,35 +60,81 @@ class Member(NamedTuple):
 
 
 class Period(NamedTuple):
-    """A past stretch like the present, and the value as far after it as the forecast is."""
+    """A past stretch like the present, as an explanation's `similar` lists it.
+
+    Attributes
+    ----------
+    when : str
+        Its first and last time stamps, or positions.
+    outcome : float
+        The value that came as long after its end as the forecast is ahead.
+    adjusted : float
+        The forecast that it points to, at the present level and with the forecast's season and effects.
+
+    Examples
+    --------
+    >>> model = fc.LocalNeuroFuzzy(window=3).fit([1, 2, 3, 9] * 10 + [1, 2, 3])
+    >>> model.explain().similar[0].outcome
+    9.0
+    """
 
     when: str
     outcome: float
+    adjusted: float
 
 
 @dataclass(eq=False, repr=False)
 class Explanation:
-    """The workings of one forecast. Print it for at most 30 lines, or print `full()` for all.
+    """The workings of one forecast, as `Model.explain` returns them.
+
+    Print it for at most 30 lines, or print `full()` for everything. A field that a model has no use
+    for is empty or None.
 
     Attributes
     ----------
-    model, target : names
-    step : how many steps ahead the forecast is
-    forecast : the forecast
-    notes : findings, one a line
-    lags : the inputs, as (variable, lag) pairs
-    rules : the TSK rules, if the model has any
-    query : the inputs' values, at which the rules were evaluated
-    neighbors : where the past windows used begin in the history, nearest first
-    intervals : the target's fuzzy sets, in a fuzzy time series model
-    seasons, members : the periods that Auto used, and its members, heaviest first
-    when : the forecast's time stamp, if the series has stamps
-    band : Auto's 80% interval
-    parts : Auto's forecast as named amounts in the series' units, which add up to it
-    reasons : Auto's rules that matter most, in words
-    similar : the past periods that are most like the present, nearest first
-    mended : what was filled in or set aside before forecasting, one a line
-    details : those of the notes that only `full()` prints, such as all the rule groups
+    model, target : str
+        The names of the model and of the series.
+    step : int
+        How many steps ahead the forecast is.
+    forecast : float
+        The last value of `predict(step)`.
+    notes : list of str
+        The model's findings, one a line.
+    lags : list of (str, int)
+        The inputs, as variables and lags. Lag 1 is the newest value, and 0 is the forecast's own step.
+    rules : RuleBase or None
+        The TSK rules, if the model has a rule base.
+    query : array or None
+        The inputs' values, at which the rules were evaluated.
+    neighbors : array or None
+        Where a local model's past windows begin in the history, nearest first.
+    intervals : Partition or None
+        The target's fuzzy sets, in a fuzzy time series model.
+    seasons : tuple of int
+        The periods that Auto found or was given.
+    members : list of Member
+        Auto's pool, heaviest first. Each has a `name`, a `weight`, a `forecast` and `rules`.
+    when : str or None
+        The forecast's time stamp, if the series has stamps.
+    band : (float, float) or None
+        The 80% interval, unless the history is too short for one.
+    parts : dict of str to float
+        Named amounts in the series' units, which add up to the forecast. The level is first.
+    reasons : list of str
+        Up to three rules that matter most, in words.
+    similar : list of Period
+        Up to three past periods that are most like the present, nearest first. Each has its `when`,
+        its `outcome`, and that outcome `adjusted` to the present.
+    mended : list of str
+        What was filled in or set aside before forecasting, one a line.
+    details : list of str
+        Those of the notes that only `full()` prints.
+
+    Examples
+    --------
+    >>> why = fc.SeasonalNaive(2).fit([3, 5, 4, 6]).explain()
+    >>> why.forecast, why.parts
+    (4.0, {'level and trend': 5.0, 'season of 2 steps': -1.0})
     """
 
     model: str
@@ -86,62 +157,169 @@ class Explanation:
     mended: list[str] = field(default_factory=list)
     details: list[str] = field(default_factory=list)
 
-    def __repr__(self) -> str:
-        opening = _split(self._opening(is_brief=True))
-        body = self._part_lines() + _section("The rules that matter most:", self.reasons)
-        if self.rules is not None and self.query is not None:
-            body += ["", *self.rules._leading(self.query, MOST_RULES)]
-        body = _split(body + self._past_lines())
-        # Auto's notes are the workings behind its parts and reasons.
-        details = set(self.details)
-        notes = [] if self.parts else _split([note for note in self.notes if note not in details])
-        closing = ["", _MORE]
+    def __post_init__(self) -> None:
+        self._lead = counted(self.step, "step")  # or in the calendar's unit
+        self._deviation = 0.0  # of the series
 
-        room = _MOST_LINES - len(closing)
-        notes = _cut(notes, max(room - len(opening) - len(body), 1))
-        lines = _cut(opening + notes + body, room)
-        return "\n".join(lines + closing)
+    def __repr__(self) -> str:
+        details = set(self.details)
+        notes = [note for note in self.notes if note not in details]
+        sections = [
+            Section("", self._opening(_MOST_VARIABLES), is_whole=True),
+            Section("", notes),
+            *self._body(_MOST_PARTS),
+            Section("Mended", self.mended),
+        ]
+        return _page.fitted(sections, _MORE, _MOST_LINES)
 
     def full(self) -> str:
-        """The whole explanation as text, with every note, rule and member."""
-        lines = self._opening(is_brief=False) + self.notes + self._part_lines(most=len(self.parts))
-        lines += _section("The rules that matter most:", self.reasons)
-        lines += self._past_lines(told=self.notes)
-        if self.rules is not None:
-            lines += ["", self.rules.describe(self.query)]
-        return "\n".join(lines + self._member_lines())
+        """The whole explanation, with every note, part, rule and member.
 
-    def _opening(self, is_brief: bool) -> list[str]:
-        ahead = "1 step ahead" if self.step == 1 else f"{self.step} steps ahead"
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> why = fc.GFNN().fit(fc.datasets.sunspots()).explain()
+        >>> why.full().count("THEN") == len(why.rules)
+        True
+        """
+        parts, reasons, similar = self._body(len(self.parts))
+        if self.rules is not None:
+            reasons = Section("", [self.rules.describe(self.query)])
+        sections = [
+            Section("", self._opening(len(self.lags))),
+            Section("", [note for note in self.notes if note not in self.mended]),
+            parts,
+            reasons,
+            similar,
+            Section("Mended", self.mended),
+            *self._member_sections(),
+        ]
+        return _page.whole(sections)
+
+    # For the models, which fill it in.
+
+    @classmethod
+    def _begun(cls, model: str, state: State, forecasts: Floats) -> Self:
+        """With what is said alike of every model."""
+        history = state.history
+        h = len(forecasts)
+        explanation = cls(model, state.names[0], h, float(forecasts[-1]))
+        stamps = Stamps(history, h)
+        explanation._lead = stamps.lasting(h)
+        explanation._deviation = float(observed_y(history).std())
+        if not stamps.are_positions:
+            explanation.when = stamps.at(history.size + h - 1)
+        if history.observed is not None and not history.observed.all():
+            gaps = np.flatnonzero(~history.observed)
+            latest = stamps.at(int(gaps[-1]))
+            explanation.mended.append(
+                f"Missing values filled in: {len(gaps):,}, the last at {latest}."
+            )
+        return explanation
+
+    def _add_details(self, lines: Iterable[str]) -> None:
+        for line in lines:
+            self.notes.append(line)
+            self.details.append(line)
+
+    def _note_parts(self, changes: dict[str, float]) -> None:
+        """The level is what these changes leave of the forecast."""
+        self.parts = {LEVEL: self.forecast - sum(changes.values())}
+        for name, amount in changes.items():
+            self.parts[f"{name}'" if name == LEVEL else name] = amount
+
+    def _note_similar(self, history: History, windows: Iterable[tuple[int, int, float]]) -> None:
+        """Keep the nearest windows that lie apart and have an outcome.
+
+        Each has its first and its last position, and its adjusted outcome.
+        """
+        stamps = Stamps(history)
+        observed = history.observed
+        kept: list[int] = []
+        for first, last, adjusted in windows:
+            then = last + self.step
+            if then >= history.size or (observed is not None and not observed[then]):
+                continue
+            if all(2 * abs(last - other) > last - first for other in kept):
+                kept.append(last)
+                outcome = float(history.y[then])
+                self.similar.append(Period(stamps.between(first, last), outcome, float(adjusted)))
+            if len(kept) == MOST_PERIODS:
+                return
+
+    def _note_rules(self, rules: RuleBase, query: Floats, used: float) -> bool:
+        """Whether the value `used` is the rules' own output. If it is not, a note says so."""
+        self.rules = rules
+        self.query = query
+        self.reasons = rules._leading(query, MOST_RULES, self._deviation)
+        output = rules.predict([query])[0]
+        if abs(output - used) <= _ROUNDING * (abs(output) + abs(query).max()):
+            return True
+        self.notes.append(
+            f"The rules give {self._number(output)}, too far out of range; "
+            f"{self._number(used)} is used."
+        )
+        return False
+
+    def _number(self, value: float, sign: str = "") -> str:
+        """Any value in the series' units."""
+        return number(value, self._deviation, sign)
+
+    def _rounded(self, value: float) -> str:
+        """A value with the digits of the forecast."""
+        return self._ruler().brief(value)
+
+    def _ruler(self) -> Ruler:
+        band = self.band or ()
+        size = max(map(abs, [self.forecast, *band, *self.parts.values()]))
+        return Ruler.of(self._unless_noise(size), self._uncertainty())
+
+    def _uncertainty(self) -> float:
+        """The width of the band, or a stand-in where it has none."""
+        low, high = self.band or (0.0, 0.0)
+        return self._unless_noise(high - low)
+
+    def _unless_noise(self, amount: float) -> float:
+        return amount if amount > _ROUNDING * self._deviation else self._deviation
+
+    # The text.
+
+    def _opening(self, most_variables: int) -> list[str]:
         when = f" for {self.when}" if self.when else ""
-        decimals = self._decimals()
-        forecast = number(self.forecast, decimals)
-        lines = [f"{self.model} forecasts {self.target} = {forecast}{when}, {ahead}."]
+        forecast = self._rounded(self.forecast)
+        lines = [f"{self.model} forecasts {self.target} = {forecast}{when}, {self._lead} ahead."]
         if self.band is not None:
-            low, high = (number(end, decimals) for end in self.band)
-            lines.append(f"There is an {BAND_LEVEL}% chance that it lies from {low} to {high}.")
+            low, high = map(self._rounded, self.band)
+            if low == high:
+                lines.append(f"The chance that it is {low} is at least {BAND_LEVEL}%.")
+            else:
+                lines.append(f"There is an {BAND_LEVEL}% chance that it lies from {low} to {high}.")
         if self.lags:
-            inputs = f"Inputs (lag 1 is the newest value): {', '.join(labels(self.lags))}."
-            lines.append(shorten(inputs, _LONGEST_LINE, placeholder=" ...") if is_brief else inputs)
+            inputs = _inputs(self.lags, most_variables)
+            lines.append(f"Inputs (lag 1 is the newest value): {inputs}.")
         return lines
 
-    def _decimals(self) -> int | None:
-        """Those of the forecast, its band and its parts: enough for the largest, and for the band."""
-        if self.band is None or not self.parts:
-            return None
-        low, high = self.band
-        decimals = decimals_for(max(map(abs, [self.forecast, *self.parts.values()])))
-        for_band = decimals_for(100 * (high - low))  # which gives its width two digits
-        return None if decimals is None else max(decimals, for_band or 0)
+    def _body(self, most_parts: int) -> list[Section]:
+        periods = [self._period_line(period) for period in self.similar]
+        similar = "The most similar past periods"
+        if any(map(self._is_adjusted, self.similar)):
+            similar += ", and what each points to at the forecast's level and time"
+        return [
+            Section("How it adds up", self._table(most_parts), is_whole=True),
+            Section("The rules that matter most", self.reasons),
+            Section(similar, periods),
+        ]
 
-    def _part_lines(self, most: int = _MOST_PARTS) -> list[str]:
-        if not self.parts:
+    def _table(self, most_parts: int) -> list[str]:
+        if len(self.parts) < 2:  # the level alone would only repeat the forecast
             return []
-        rows = self._printed_parts(most)
+        rows = self._printed_parts(most_parts)
         left = max(len(name) for name, _ in rows)
         right = max(len(amount) for _, amount in rows)
-        table = [f"{name:<{left}}  {amount:>{right}}" for name, amount in rows]
-        return _section("How it adds up:", table)
+        return [f"{name:<{left}}  {amount:>{right}}" for name, amount in rows]
 
     def _printed_parts(self, most: int) -> list[tuple[str, str]]:
         """The parts and then the forecast, rounded so that they still add up."""
@@ -151,82 +329,55 @@ class Explanation:
             rest = [amount for _, amount in changes[most - 2 :]]
             changes[most - 2 :] = [(f"{len(rest)} smaller parts", sum(rest))]
 
-        decimals = self._decimals()
+        ruler = self._ruler()
+        total = ruler.units(self.forecast)
+        level = total - sum(ruler.units(amount) for _, amount in changes)
+        rows = [(level_name, ruler.aligned(level))]
+        rows += [(name, ruler.aligned(ruler.units(amount), "+")) for name, amount in changes]
+        return [*rows, ("forecast", ruler.aligned(total))]
 
-        def rounded(value: float) -> float:
-            return value if decimals is None else round(value, decimals)
+    def _period_line(self, period: Period) -> str:
+        line = f"{period.when}: {self._lead} later it was {self._rounded(period.outcome)}"
+        if self._is_adjusted(period):
+            line += f", which points to {self._rounded(period.adjusted)}"
+        return line
 
-        level = rounded(self.forecast) - sum(rounded(amount) for _, amount in changes)
-        rows = [(level_name, number(level, decimals))]
-        rows += [(name, number(amount, decimals, sign="+")) for name, amount in changes]
-        return [*rows, ("forecast", number(self.forecast, decimals))]
+    def _is_adjusted(self, period: Period) -> bool:
+        return self._rounded(period.adjusted) != self._rounded(period.outcome)
 
-    def _past_lines(self, told: Sequence[str] = ()) -> list[str]:
-        """The similar periods, and the mends that are not `told` already."""
-        later = "the next value" if self.step == 1 else f"{self.step} steps later it"
-        periods = [f"{when}: {later} was {number(outcome)}" for when, outcome in self.similar]
-        mends = [line for line in self.mended if line not in told]
-        return _section("The most similar past periods:", periods) + _section("Mended:", mends)
-
-    def _note_similar(self, history: History, windows: Iterable[tuple[int, int]]) -> None:
-        """Keep the nearest of these (first, last) positions that lie apart and have an outcome."""
-        stamps = Stamps(history)
-        observed = history.observed
-        kept: list[int] = []
-        for first, last in windows:
-            then = last + self.step
-            if then >= history.size or (observed is not None and not observed[then]):
-                continue
-            if all(2 * abs(last - other) > last - first for other in kept):
-                kept.append(last)
-                self.similar.append(Period(stamps.between(first, last), float(history.y[then])))
-            if len(kept) == MOST_PERIODS:
-                return
-
-    def _note_gaps(self, history: History) -> None:
-        if history.observed is not None:
-            gaps = np.flatnonzero(~history.observed)
-            latest = Stamps(history).at(int(gaps[-1]))
-            self.mended.append(f"Missing values filled in: {len(gaps)}, the last at {latest}.")
-
-    def _member_lines(self) -> list[str]:
-        lines = []
-        shown = [member for member in self.members if member.weight >= _LEAST_WEIGHT_SHOWN]
-        for member in shown:
-            heading = f"{member.weight:.0%} {member.name}: {number(member.forecast)}"
-            lines += ["", heading, indent(member.rules, "    ")]
-        hidden = len(self.members) - len(shown)
-        if hidden:
-            lines += ["", f"{hidden} more members have under {_LEAST_WEIGHT_SHOWN:.0%} each."]
-        return lines
-
-    def _note_guard(self, used: float) -> None:
-        """Say so if the value `used` is not the rules' own output."""
-        if self.rules is not None and self.query is not None:
-            output = self.rules.predict([self.query])[0]
-            if abs(output - used) > _ROUNDING * (abs(output) + abs(self.query).max()):
-                self.notes.append(
-                    f"The rules give {output:.6g}, too far out of range; {used:.6g} is used."
-                )
-
-
-def _section(heading: str, lines: list[str]) -> list[str]:
-    return ["", heading, *(f"  {line}" for line in lines)] if lines else []
-
-
-def _split(lines: list[str]) -> list[str]:
-    """One entry for each printed line."""
-    printed = []
-    for line in "\n".join(lines).splitlines():
-        printed += wrap(line, _LONGEST_LINE, subsequent_indent=" " * 7) or [""]
-    return printed
-
-
-def _cut(lines: list[str], room: int) -> list[str]:
-    if len(lines) <= room:
-        return lines
-    return [*lines[: room - 1], f"  ... and {len(lines) - room + 1} more lines."]
+    def _member_sections(self) -> list[Section]:
+        entries = []
+        for member in self.members:
+            if member.weight >= _LEAST_WEIGHT_SHOWN:
+                heading = f"{member.weight:.0%} {member.name}: {self._rounded(member.forecast)}"
+                entries.append(f"{heading}\n{indent(member.rules, '    ')}")
+        if hidden := len(self.members) - len(entries):
+            entries.append(f"Members with under {_LEAST_WEIGHT_SHOWN:.0%} each: {hidden}.")
+        return [Section("", [entry]) for entry in entries]
 
 
 def labels(lags: list[tuple[str, int]]) -> list[str]:
     return [f"{name}[lag {lag}]" if lag else f"{name}[at the time]" for name, lag in lags]
+
+
+def _inputs(lags: list[tuple[str, int]], most_variables: int) -> str:
+    """Such as "load at lags 1 to 4, 24; wind at the time"."""
+    by_variable: dict[str, set[int]] = {}
+    for name, lag in lags:
+        by_variable.setdefault(name, set()).add(lag)
+    phrases = [f"{name} at {_times(own)}" for name, own in by_variable.items()]
+    if len(phrases) > most_variables:
+        phrases[most_variables:] = [f"and {len(phrases) - most_variables} more"]
+    return "; ".join(phrases)
+
+
+def _times(lags: set[int]) -> str:
+    past = sorted(lags - {0})
+    if not past:
+        return "the time"
+    runs: list[str] = []
+    for _, pairs in groupby(enumerate(past), lambda pair: pair[1] - pair[0]):
+        run = [str(lag) for _, lag in pairs]
+        runs += [f"{run[0]} to {run[-1]}"] if len(run) >= _SHORTEST_RUN else run
+    text = f"{'lag' if len(past) == 1 else 'lags'} {', '.join(runs)}"
+    return f"the time and {text}" if 0 in lags else text

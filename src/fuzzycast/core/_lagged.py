@@ -16,6 +16,7 @@ from ..ops import RuleBase
 from ..ops.internal import stored_rule_base, stored_rules
 from ._explanation import Explanation, labels
 from ._history import History
+from ._input_parts import covariate_parts
 from ._model import Model
 from ._state import Learned, State
 from ._targets import observed_y
@@ -195,5 +196,10 @@ class RuleModel(LaggedModel):
 
     def _explain(self, state: State, forecasts: Floats, explanation: Explanation) -> None:
         super()._explain(state, forecasts, explanation)
-        explanation.rules = self.rules
-        explanation._note_guard(forecasts[-1])
+        assert explanation.query is not None
+        rules = self.rules
+        query = explanation.query
+        if explanation._note_rules(rules, query, used=forecasts[-1]):
+            rows = state.learned["inputs"][:, ROW].tolist()
+            if changes := covariate_parts(state, rules, query, rows):
+                explanation._note_parts(changes)

@@ -11,21 +11,20 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Floats
-from .._notices import warn
+from .._notices import collecting, warn
 from .._runtime import Run
 from ..calendars import Frequency
 from . import _intake, _paths
 from ._dated import TimeOptions, continued, take
 from ._explanation import BAND_LEVEL, Explanation
 from ._history import History
-from ._intervals import calibrated
+from ._intervals import IntervalWarning, calibrated
 from ._origins import at_each_origin
 from ._past_errors import errors_of
 from ._quantiles import check_quantiles, interval_ends
 from ._saving import write_saved
 from ._settings import Settings, setting
 from ._spans import Spans
-from ._stamps import Stamps
 from ._state import Learned, State
 from ._targets import by_row
 from ._text import encode_as_fitted
@@ -344,20 +343,28 @@ class Model(Settings, ABC):
     def explain(self, h: int = 1, *, known: ArrayLike | None = None) -> Explanation:
         """The workings of the forecast `h` steps ahead, in the user's units and names.
 
-        Printing the result gives at most 30 lines, and its `full()` gives everything.
+        Its band is that of `predict_interval`, so for any model but `Auto` it costs about a hundred
+        forecasts. A history that is too short for a band gives none.
+
+        Parameters
+        ----------
+        h : int
+            The step to explain.
+        known : (h, k) array, optional
+            The next values of the covariates known in advance.
+
+        Returns
+        -------
+        Explanation
+            Printing it gives at most 30 lines, and its `full()` gives everything.
+
+        Examples
+        --------
+        >>> print(fc.Naive().fit([3, 5, 4]).explain(2))  # doctest: +ELLIPSIS
+        Naive forecasts y = 4, 2 steps ahead.
+        ...
         """
-        state = self._ready(h, known)
-        forecasts = self._forecast(state.history, state.learned, int(h))
-        explanation = Explanation(self.name, state.names[0], int(h), float(forecasts[-1]))
-        stamps = Stamps(state.history, int(h))
-        if not stamps.are_positions:
-            explanation.when = stamps.at(state.history.size + int(h) - 1)
-        if self._has_distribution():  # any other band would cost a backtest
-            low, high = self._quantiles(state, int(h), interval_ends(BAND_LEVEL))[:, -1]
-            explanation.band = (float(low), float(high))
-        explanation._note_gaps(state.history)
-        self._explain(state, forecasts, explanation)
-        return explanation
+        return self._explained(h, known, with_band=True)
 
     def __getstate__(self) -> dict[str, Any]:
         """Copies and pickles get a history of their own, without its spare room."""
@@ -419,6 +426,28 @@ class Model(Settings, ABC):
             return quantiles
         forecasts = self._forecast(history, learned, h)
         return calibrated(self, history, forecasts, probabilities, for_paths=for_paths)
+
+    def _explained(self, h: Any, known: Any, *, with_band: bool) -> Explanation:
+        """`explain`, which pictures need without a backtest for its band."""
+        state = self._ready(h, known)
+        forecasts = self._forecast(state.history, state.learned, int(h))
+        explanation = Explanation._begun(self.name, state, forecasts)
+        if with_band or self._has_distribution():
+            explanation.band = self._band(state, int(h))
+        self._explain(state, forecasts, explanation)
+        return explanation
+
+    def _band(self, state: State, h: int) -> tuple[float, float] | None:
+        """That of step `h`, or None if the history cannot give one."""
+        warnings: list[Warning] = []
+        try:
+            with collecting(warnings.append):
+                low, high = self._quantiles(state, h, interval_ends(BAND_LEVEL))[:, -1]
+        except ValueError:  # the backtest is refused, as for a very long horizon
+            return None
+        if any(isinstance(warning, IntervalWarning) for warning in warnings):
+            return None
+        return float(low), float(high)
 
     def _with_dates(self, history: History, h: int) -> History:
         return history.with_dates(h) if self._reads_dates() else history

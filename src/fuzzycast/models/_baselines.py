@@ -10,7 +10,7 @@ from .. import _checks
 from .._checks import Floats, Ints
 from .._runtime import Run, paced
 from ..calendars import Frequency, likely_seasons
-from ..core import Explanation, History, Learned, Model, Spans, State, setting
+from ..core import Explanation, History, Learned, Model, Spans, Stamps, State, setting
 from ..ops import find_seasons
 
 _CYCLES_SEARCHED = 6  # for a phase: enough for the weeks around Christmas
@@ -45,9 +45,17 @@ class Repeater(Model):
         return np.concatenate([np.full(period, np.nan), history.y[:-period]])
 
     def _explain(self, state: State, forecasts: Floats, explanation: Explanation) -> None:
-        lags = self._lags(state.history, state.learned, len(forecasts))
-        explanation.lags = [(state.names[0], int(lags[-1]))]
-        explanation.notes.append("The forecast repeats that value.")
+        history, learned, names = state
+        lag = int(self._lags(history, learned, len(forecasts))[-1])
+        stamps = Stamps(history)
+        explanation.lags = [(names[0], lag)]
+        explanation.notes.append(
+            f"The forecast repeats the value at {stamps.at(history.size - lag)}."
+        )
+        period = self._period(learned)
+        if period > 1:
+            season = explanation.forecast - float(history.y[-period:].mean())
+            explanation._note_parts({stamps.season(period): season})
 
     def _run(self, data: History, spans: Spans, out: Floats) -> Run:
         lags = Repeater._lags(self, data, learned={}, h=out.shape[1])

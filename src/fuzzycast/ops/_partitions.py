@@ -10,6 +10,7 @@ from fuzzycast_kernels.fts import partitions
 
 from .. import _checks, _notices
 from .._checks import Floats, Ints
+from .._digits import number
 from . import _cuts
 from ._cuts import Som
 
@@ -17,6 +18,7 @@ Bounds = tuple[float, float] | None
 
 _MOST_INTERVALS = 100_000
 _FEWEST_BY_DEFAULT = 7  # as many as Chen's model of the enrollments has
+_LEAST_WITH_COMMAS = 1e6  # smaller intervals read better without, in lists that have commas too
 _MOST_SOM_EPOCHS = 1000  # the rate halves in each, so by then the units have long stopped
 
 DEFAULT_SOM = Som()
@@ -143,7 +145,11 @@ class Partition:
         >>> sets.describe(0)
         'A1 (1 to 5)'
         """
-        return f"{set_name(i)} ({self.lows[i]:.6g} to {self.highs[i]:.6g})"
+        width = self.highs[i] - self.lows[i]
+        ends = f"{number(self.lows[i], width)} to {number(self.highs[i], width)}"
+        if max(abs(self.lows[i]), abs(self.highs[i])) < _LEAST_WITH_COMMAS:
+            ends = ends.replace(",", "")
+        return f"{set_name(i)} ({ends})"
 
 
 def labels_of(values: Floats, sets: Floats) -> Ints:

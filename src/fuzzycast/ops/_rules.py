@@ -12,15 +12,15 @@ from fuzzycast_kernels.numerics.columns import FACTOR, MEAN
 from fuzzycast_kernels.numerics.lstsq import BLOCK
 
 from .. import _checks
-from .._checks import Floats
+from .._checks import Floats, Ints
 from .._digits import number
 
 # The words for a centre, and the standard deviations from the mean at which they change.
-_WORDS = ("very low", "low", "medium", "high", "very high")
+WORDS = ("very low", "low", "medium", "high", "very high")
 _WORD_EDGES = (-1.5, -0.5, 0.5, 1.5)
 _TERMS_PER_LINE = 3
 _LEAST_SHARE = 0.01  # of a forecast, for a rule to matter
-_MOST_PREMISES = 3  # of a rule in brief
+_MOST_PREMISES = 2  # of a rule in brief
 _MIN_WIDTH = 1e-300  # the inverse of a width must not overflow
 
 # An empty array tells the kernel to skip that result. The vector also marks priors not given.
@@ -184,30 +184,44 @@ class RuleBase:
             lines.extend(self._conclusion(j))
         return "\n".join(lines)
 
-    def _leading(self, x: Floats, most: int) -> list[str]:
-        """The rules that matter most at a sample, in brief: a few premises, and what each gives."""
+    def _leading(self, x: Floats, most: int, spread: float) -> list[str]:
+        """The rules that matter most at a sample, in brief. `spread` is that of the target."""
         shares = self.strengths(x[None])[0]
         strongest = np.argsort(-shares, kind="stable")[:most]
-        lines = []
+        rules = []
         for j in strongest[shares[strongest] >= _LEAST_SHARE]:
-            asked = np.argsort(np.isinf(self.widths[j]), kind="stable")  # "anything" comes last
-            premises = [self._premise(j, i) for i in asked[:_MOST_PREMISES]]
-            if len(asked) > _MOST_PREMISES:
-                premises[-1] += f", and {len(asked) - _MOST_PREMISES} more"
             output = self.coefficients[j] @ np.append(1, x)
-            lines.append(f"Rule {j + 1} ({shares[j]:.0%} of the forecast)")
-            lines.append("  IF   " + "\n  AND  ".join(premises))
-            lines.append(f"  THEN {self.target} = {number(output)} at the present inputs")
-        return lines
+            share = f"rule {j + 1}, weight {shares[j]:.0%}"
+            rules.append(
+                f"IF   {self._main_premises(j)}\n"
+                f"THEN {self.target} = {number(output, spread)} ({share})"
+            )
+        return rules
 
-    def _premise(self, j: int, i: int) -> str:
+    def _main_premises(self, j: int) -> str:
+        """The narrowest premises of rule j, which say most about when it holds."""
+        asked = np.flatnonzero(np.isfinite(self.widths[j]))
+        if not len(asked):
+            return self._premise(j, 0)
+        widths = self.widths[j, asked]
+        if self._scales is not None:
+            widths = widths * self._scales[FACTOR, asked]
+        shown = np.sort(asked[np.argsort(widths, kind="stable")[:_MOST_PREMISES]])
+        premises = [self._premise(j, i, with_width=False) for i in shown]
+        if len(asked) > len(shown):
+            premises.append(f"{len(asked) - len(shown)} more")
+        return " AND ".join(premises)
+
+    def _premise(self, j: int, i: int, with_width: bool = True) -> str:
         """What rule j asks of input i, in words."""
         name = self.inputs[i]
         center = self.centers[j, i]
         width = self.widths[j, i]
         if np.isinf(width):
             return f"{name} is anything"
-        about = f"about {number(center)} +/- {number(width)}"
+        about = f"about {number(center, spread=width)}"
+        if with_width:
+            about += f" +/- {number(width)}"
         if self._scales is None:
             return f"{name} is {about}"
         score = (center - self._scales[MEAN, i]) * self._scales[FACTOR, i]
@@ -220,7 +234,7 @@ class RuleBase:
         for slope, name in zip(slopes, self.inputs, strict=True):
             sign = "-" if slope < 0 else "+"
             terms.append(f"{sign} {abs(slope):.4g} * {name}")
-        lines = [f"  THEN {self.target} = {constant:.6g}"]
+        lines = [f"  THEN {self.target} = {number(constant, spread=self.widths[j].min())}"]
         for first in range(0, len(terms), _TERMS_PER_LINE):
             lines.append("       " + " ".join(terms[first : first + _TERMS_PER_LINE]))
         return lines
@@ -258,7 +272,12 @@ class RuleBase:
 
 def word_for(score: float) -> str:
     """The word for a value that lies `score` standard deviations above its series' mean."""
-    return _WORDS[np.digitize(score, _WORD_EDGES)]
+    return WORDS[int(rank_of(score))]
+
+
+def rank_of(scores: Floats | float) -> Ints:
+    """The place of each such word among the `WORDS`."""
+    return np.asarray(np.digitize(scores, _WORD_EDGES))
 
 
 def _shaped(name: str, given: ArrayLike, shape: tuple[int, ...]) -> Floats:

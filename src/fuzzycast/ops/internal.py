@@ -6,10 +6,11 @@ from . import _networks as networks
 from . import _partitions as partitions
 from . import _tsk as tsk
 from ._lstsq import check_solver
-from ._rules import in_units, rule_base, stored_rule_base, stored_rules, word_for
+from ._rules import WORDS, in_units, rank_of, rule_base, stored_rule_base, stored_rules, word_for
 from ._statistics import AutocorrelationTest
 
 __all__ = [
+    "WORDS",
     "AutocorrelationTest",
     "check_solver",
     "em",
@@ -17,6 +18,7 @@ __all__ = [
     "in_units",
     "networks",
     "partitions",
+    "rank_of",
     "rule_base",
     "stored_rule_base",
     "stored_rules",

@@ -52,7 +52,7 @@ class Clock:
         """Take plain steps for dates in this code."""
         if code is not None:
             self.code = code
-            self.time = LocalTime("D")
+            self.time = LocalTime("D", code=code)
             self.utc = code.to_days(self.utc)
 
     def column(self, utc: Ints) -> Any:

@@ -33,7 +33,13 @@ _pools        the members with their weights, and the forecasts that they make t
 _spread       the quantiles, whose constants are in spread.json
 _forecasting  one series' forecast, with what its covariates add
 _borrowing    what the other series of a panel add, through `_groups` and `_rates`
-_wording      the members in words
+
+Explanations
+_explaining   puts one together, with `_calendar_words` and `_rule_words`
+_precedents   the past times from which a member's forecast is made
+_wording      each member in words; `_pool_rules` sums them up in a few rules
+_parts        the forecast as a sum, which `_seasonal_parts` begins
+_mend_words   what was cleaned, in words
 
 Constants marked "tuned" were set on the hold-outs that docs/auto.md lists under "How the defaults
 were chosen". `python -m benchmarks.league --earlier` scores a change to one.

@@ -10,7 +10,6 @@ from fuzzycast_kernels.traits.batch import Batch, seasons_of
 from fuzzycast_kernels.traits.cleaning import Removed
 
 from ..._checks import Flags, Floats, Ints
-from ..._digits import number
 from ._batches import Series, for_each, sizes_of
 
 
@@ -67,30 +66,3 @@ def cleaned(given: Batch, limits: Floats | None = None) -> Cleaned:
         limits = np.full(count, np.nan)
     for_each(cleaning.clean, given, limits, batch, unrepaired, removed)
     return Cleaned(batch, unrepaired, given, limits, removed)
-
-
-def notes(clean: Cleaned) -> list[str]:
-    """What was taken out of a batch of one, in words."""
-    removed = clean.removed
-    lines = []
-    if removed.outliers[0]:
-        lines.append(f"Outliers replaced by the values beside them: {removed.outliers[0]}.")
-    if clean.has_orders:
-        lines.append(
-            f"Bulk orders come on {removed.order_chances[0]:.1%} of the steps. "
-            f"They add {number(clean.mean_of_orders)} to the forecast, which is a mean."
-        )
-    for found in removed.breaks[0, : removed.break_counts[0]]:
-        passage = int(found[steps.END] - found[steps.START])
-        age = len(clean.unrepaired) - int(found[steps.END])
-        if passage:
-            lines.append(
-                f"A disturbance of {passage} steps, which ended {age} steps ago, "
-                "is replaced by the usual pattern."
-            )
-        if shift := found[steps.SHIFT]:
-            lines.append(
-                f"The level shifted {'up' if shift > 0 else 'down'} {age} steps ago, "
-                "and earlier values are moved to the new level."
-            )
-    return lines

@@ -2,58 +2,110 @@
 
 import numpy as np
 
-from ..._checks import Ints
-from ...core import MOST_RULES, Explanation, History, Stamps, State
-from . import _calendar_words, _forecasting, _parts, _rule_words, _wording
-from ._forecasting import Pooled
-from ._timing import Undated
+from fuzzycast_kernels.calendar.effects import FACTOR
 
-_LEAST_EFFECT = 0.001  # of the forecast; a rule that moves it less does not matter
+from ..._checks import Floats, Ints
+from ...core import MOST_RULES, Explanation, History, Stamps, State, limited, word_scale
+from . import _calendar_words, _effects, _mend_words, _parts, _pool_rules, _rule_words, _wording
+from ._forecasting import Pooled
+from ._pool_rules import Vocabulary
+from ._timing import Undated
+from ._wording import Described, Subject
+
+_LEAST_EFFECT = 0.1  # of the band's width; a rule that moves the forecast less does not matter
 
 
 def fill_in(explanation: Explanation, state: State, undated: Undated, pooled: Pooled) -> None:
     given, learned, names = state
-    stamps = Stamps(given)
+    stamps = Stamps(given, explanation.step)
     columns = _columns_of(pooled, undated, given)
-    pool = _wording.described(
-        pooled.clean.series,
-        learned,
-        undated.h,
-        target=names[0],
-        forecasts=pooled.blended.by_member[0, :, -1],
-        shares=pooled.shares,
-        when=lambda position: stamps.at(int(columns[position])),
+    subject = Subject(
+        pooled.clean.series, names[0], stamps, lambda position: stamps.at(int(columns[position]))
     )
-    explanation.members = pool.members
+    pool = _wording.described(subject, learned, pooled.blended.by_member[0], pooled.shares)
+    explanation.members = [each.member for each in pool]
     explanation.seasons = pooled.seasons
-    explanation.parts = _parts.of(explanation.forecast, undated, pooled, learned, names)
-    effects = _effect_rules(explanation, state, undated, pooled)
-    explanation.reasons = [*effects, *pool.gists][:MOST_RULES]
-    windows = ((int(columns[first]), int(columns[last])) for first, last in pool.windows)
-    explanation._note_similar(given, windows)
 
-    mends = _forecasting.notes(pooled, undated.history) + _rule_words.link_notes(pooled.effect.link)
+    level = float(pooled.forecasts[-1])
+    calendar = _calendar_words.rules(given, undated, learned, explanation.step, names[0], level)
+    running = _parts.of_members(pooled, learned, stamps)
+    effects = _season_rules(running, subject)
+    _parts.add_covariates(running, undated, pooled, learned, names)
+    _parts.add_calendar(running, calendar)
+    running.move("kept within limits", explanation.forecast)
+    explanation._note_parts({cause: change.amount for cause, change in running.changes.items()})
+
+    # The calendar may scale what comes before it, as when a holiday closes a shop.
+    factor = 1.0 if undated.effects is None else undated.effects.table[FACTOR, -1]
+    effects += _rule_words.rules(given, undated.history, learned, pooled, names)
+    effects = [(factor * size if np.isfinite(size) else size, rule) for size, rule in effects]
+    effects += _calendar_words.sized(calendar, level)
+    least = _LEAST_EFFECT * explanation._uncertainty()
+    explanation.reasons = [rule for size, rule in sorted(effects, reverse=True) if size > least]
+    if not (pooled.is_closed[-1] or pooled.settled.stopped[0]):  # or the members have no say
+        vocabulary = _vocabulary(explanation, state, undated, pooled)
+        explanation.reasons += _pool_rules.rules(pool, subject, vocabulary)
+        explanation._note_similar(given, _windows(pool, columns, given, undated, pooled))
+    del explanation.reasons[MOST_RULES:]
+
+    mends = _mend_words.lines(pooled, undated.history, subject)
     explanation.mended += mends
-    explanation.notes += [
-        f"Seasons: {_wording.listed([str(period) for period in pooled.seasons])}.",
-        *_calendar_words.notes(given, undated, learned, explanation.step, names[0]),
-        *mends,
-        *_rule_words.notes(given, undated.history, learned, pooled, names),
-    ]
+    explanation._add_details(
+        [
+            f"Seasons: {_wording.listed([str(period) for period in pooled.seasons])}.",
+            *_calendar_words.notes(calendar),
+            *mends,
+            *_rule_words.notes(given, undated.history, learned, pooled, names),
+        ]
+    )
 
 
-def _effect_rules(
+def _season_rules(running: _parts.Sum, subject: Subject) -> list[tuple[float, str]]:
+    """Those of the seasons that have names, each after how far it moves the forecast."""
+    found = []
+    for season, (amount, level) in running.changes.items():
+        if rule := _calendar_words.season_rule(season, amount, level, subject):
+            found.append((abs(amount), rule))
+    return found
+
+
+def _vocabulary(
     explanation: Explanation, state: State, undated: Undated, pooled: Pooled
-) -> list[str]:
-    """The rules of the calendar and the covariates that move the forecast, the largest first."""
-    given, learned, names = state
-    sized = _rule_words.rules(given, undated.history, learned, pooled, names)
-    if (effects := undated.effects) is not None:
-        unit = pooled.forecasts[-1] if effects.relative else 1.0
-        rules = _calendar_words.rules(given, undated, learned, explanation.step, names[0])
-        sized += [(abs(unit * effects.table[row, -1]), rule) for row, rule in rules.items()]
-    least = _LEAST_EFFECT * abs(explanation.forecast)
-    return [rule for size, rule in sorted(sized, reverse=True) if size > least]
+) -> Vocabulary:
+    given, learned, _ = state
+
+    def conclusion(own: float) -> str:
+        return explanation._rounded(_as_forecasts(np.array([own]), given, undated, pooled)[0])
+
+    return Vocabulary(
+        *word_scale(given, 0),
+        is_adjusted=undated.effects is not None or bool(_effects.terms_of(learned)),
+        in_units=lambda values: pooled.effect.link.put_into(values, 0.0),
+        conclusion=conclusion,
+    )
+
+
+def _as_forecasts(own: Floats, given: History, undated: Undated, pooled: Pooled) -> Floats:
+    """What some values in the members' units come to, with the effects of the last step."""
+    values = pooled.effect.link.put_into(own, pooled.effect.ahead[-1])
+    if pooled.clean.has_orders:
+        values = values + pooled.forecasts[-1] - pooled.effect.put_into(pooled.own)[-1]
+    if undated.effects is not None:
+        values = undated.effects.at(slice(-1, None)).put_into(values)
+    return limited(values, given.y)
+
+
+def _windows(
+    pool: list[Described], columns: Ints, given: History, undated: Undated, pooled: Pooled
+) -> list[tuple[int, int, float]]:
+    """The first and last columns and the adjusted outcomes, of the heaviest member that has any."""
+    for each in pool:
+        if each.like_now is not None and each.member.weight > 0:
+            found = each.like_now
+            firsts = columns[found.lasts - found.window + 1].tolist()
+            adjusted = _as_forecasts(found.outcomes, given, undated, pooled).tolist()
+            return list(zip(firsts, columns[found.lasts].tolist(), adjusted, strict=True))
+    return []
 
 
 def _columns_of(pooled: Pooled, undated: Undated, given: History) -> Ints:

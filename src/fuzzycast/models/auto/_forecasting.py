@@ -118,18 +118,6 @@ def in_sample(history: History, learned: Learned) -> Floats:
     return out
 
 
-def notes(pooled: Pooled, history: History) -> list[str]:
-    """What was done to the series and to the members' forecasts, in words."""
-    if stopped_for := pooled.settled.stopped[0]:
-        return [f"The series stopped {stopped_for} steps ago, so the forecast is zero."]
-    lines = _cleaning.notes(pooled.clean)
-    if unborn := min(history.size, _memory_for(pooled.seasons)) - len(pooled.y):
-        lines.append(f"Zeros left out, from before the series began: {unborn}.")
-    if pooled.is_held:
-        lines.append("The late surge may be a season, so the forecast goes no further than it did.")
-    return lines
-
-
 def as_series(history: History, latest: Floats) -> Series:
     """The `latest` values as members model them, with which of them the history observed."""
     observed = history.observed
@@ -140,7 +128,7 @@ def without_effect(
     history: History, effects: Learned, seasons: tuple[int, ...], h: int
 ) -> tuple[Floats, Effect]:
     """The latest values less the covariates' effect, and that effect on them and `h` steps more."""
-    first = first_of(history.y, _memory_for(seasons))
+    first = first_of(history.y, memory_for(seasons))
     effect = _effects.effect(history, effects, seasons, first, h)
     y = history.y[first:]
     if "link" in effects:
@@ -156,7 +144,7 @@ def modelled(history: History, learned: Learned, h: int) -> tuple[Cleaned, Effec
     return _cleaning.cleaned(as_series(history, y).batch(seasons), limits), effect
 
 
-def _memory_for(seasons: tuple[int, ...]) -> int:
+def memory_for(seasons: tuple[int, ...]) -> int:
     return int(memory(seasons[-1])) if seasons else MEMORY
 
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..._digits import number
 from ...calendars import DAYS_A_WEEK, weekday_of
-from ...core import History, Learned, word_scale
+from ...core import History, Learned, Stamps, word_scale
 from ...ops.internal import word_for
-from . import _closures, _effects, _links, _matching, _terms
+from . import _closures, _effects, _matching, _terms
+from ._calendar_words import WEEKDAYS
 from ._forecasting import Pooled
 from ._links import Link
 from ._terms import ALWAYS, MOST_SETS, PHASE, WEEKEND, Term, Timeframe
@@ -18,7 +19,6 @@ _RULES_SHOWN = 5  # those that add the most
 _LEAST_SHOWN = 0.01  # of what the first adds
 _LEAST_STRENGTH = 0.005  # a weaker rule would be printed with 0%
 _TIMES_OF_DAY = ("night", "early morning", "late morning", "afternoon", "evening", "late evening")
-_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
 def notes(
@@ -42,15 +42,6 @@ def notes(
         share = pooled.opinion.shares[0, -1]
         lines.append(f"A rule fitted to past times like this step has {share:.0%} of the forecast.")
     return lines
-
-
-def link_notes(link: Link) -> list[str]:
-    if link.kind != _links.SQUEEZES:
-        return []
-    return [
-        f"The series is spiky, so values more than about {number(link.unit)} from "
-        f"{number(link.center)} are drawn in before forecasting."
-    ]
 
 
 def rules(
@@ -97,7 +88,7 @@ def _premises(
 ) -> str:
     subject = names[term.row]
     if term.span > 1:
-        subject = f"the mean {subject} of the last {term.span} steps"
+        subject = f"the mean {subject} of the last {Stamps(given).lasting(term.span)}"
     first = _is(subject, term.centers, own, word_scale(given, term.row))
     if term.context == ALWAYS:
         return first
@@ -116,7 +107,7 @@ def _is(subject: str, centers: np.ndarray, which: int, scale: tuple[float, float
         return f"{subject} is {'on' if which else 'off'}"
     mean, deviation = scale
     score = (centers[which] - mean) / deviation if deviation else 0.0
-    return f"{subject} is {word_for(score)} ({number(centers[which])})"
+    return f"{subject} is {word_for(score)} ({number(centers[which], spread=deviation)})"
 
 
 def _wall_time(position: float, period: int, given: History, frame: Timeframe) -> int | None:
@@ -148,7 +139,7 @@ def _weekend(term: Term, given: History, frame: Timeframe) -> str:
     if None in walls or dates is None or dates.duration(week) != DAYS_A_WEEK * dates.day:
         return "one of the two quietest parts in seven of the season"
     days = sorted(weekday_of(np.array(walls) // dates.day))
-    return " or ".join(_WEEKDAYS[day] for day in days)
+    return " or ".join(WEEKDAYS[day] for day in days)
 
 
 def _change(link: Link, conclusion: float, level: np.ndarray) -> str:

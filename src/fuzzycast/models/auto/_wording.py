@@ -1,25 +1,23 @@
 """Each member of a pool in words, with its rule."""
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fuzzycast_kernels.ensemble import analogues, orbits, table, views
+from fuzzycast_kernels.ensemble import orbits, table
 
-from ... import ops
 from ..._checks import Floats
-from ...core import Learned, Member
+from ..._digits import number
+from ...core import Learned, Member, Stamps
+from . import _precedents
 from ._batches import Series
 from ._members import View
+from ._precedents import Precedents
 
 _TERMS_SHOWN = 3  # the largest, of a conclusion
 _NEIGHBORS_SHOWN = 3  # the nearest
 _RULES_SHOWN = 3  # the heaviest
-_LEAST_WEIGHT = 0.01  # of a kind of member that is worth naming
-_LIKE_THE_PAST = "IF the latest values look like a past period THEN expect what followed it"
 _CENTERS = {
     table.NONE: "their usual level",
     table.MEAN: "their mean",
@@ -27,51 +25,37 @@ _CENTERS = {
 }
 
 
-Naming = Callable[[int], str]  # says when a position of the members' series falls
+class Subject(NamedTuple):
+    """The members' series, and the means to speak of it."""
 
-
-class _Description(NamedTuple):
+    series: Series
     name: str
-    lines: list[str]
-    gist: str  # for a planner; members of one kind have the same
-    windows: Sequence[tuple[int, int]] = ()  # the first and last positions of the nearest
+    stamps: Stamps  # of the user's steps
+    when: Callable[[int], str]  # a position of the `series` falls
 
 
 class Described(NamedTuple):
-    """A pool in words."""
+    """A member, and what it did at the last step. It has either a `gist` or `precedents`."""
 
-    members: list[Member]  # heaviest first
-    gists: list[str]  # what its kinds of member do, heaviest first
-    windows: Sequence[tuple[int, int]]  # those of the heaviest member that has any
+    member: Member
+    gist: str = ""  # for a planner; members of one kind have the same
+    precedents: Precedents | None = None
+    like_now: Precedents | None = None  # the same, unless those are like a later state
 
 
-def described(
-    series: Series,
-    learned: Learned,
-    h: int,
-    target: str,
-    forecasts: Floats,
-    shares: Floats,
-    when: Naming,
-) -> Described:
-    """`forecasts` and `shares` are the members' at step `h`."""
-    descriptions = [_one_rule(row, series, h, target, when) for row in learned["members"]]
-    descriptions += [_several_rules(row, series, h, target, when) for row in learned["orbits"]]
-
-    members = []
-    kinds: Counter[str] = Counter()
-    windows: Sequence[tuple[int, int]] = ()
+def described(subject: Subject, learned: Learned, paths: Floats, shares: Floats) -> list[Described]:
+    """Heaviest first. `paths` are the members' forecasts, and `shares` those of the last step."""
+    rows = [*learned["members"], *learned["orbits"]]
+    pool = []
     for i in np.argsort(-shares, kind="stable"):
-        name, lines, gist, own_windows = descriptions[i]
-        members.append(Member(name, float(shares[i]), float(forecasts[i]), "\n".join(lines)))
-        kinds[gist] += shares[i]
-        windows = windows or own_windows
-    gists = [
-        f"{gist} (weight {share:.0%})"
-        for gist, share in kinds.most_common()
-        if share >= _LEAST_WEIGHT
-    ]
-    return Described(members, gists, windows)
+        unnamed = Member("", float(shares[i]), float(paths[i, -1]), "")
+        if i >= len(learned["members"]):
+            pool.append(_several_rules(unnamed, rows[i], subject, h=paths.shape[1]))
+        elif rows[i][table.KIND] == table.ANALOGUE:
+            pool.append(_analogue(unnamed, rows[i], subject, paths[i]))
+        else:
+            pool.append(_smoother(unnamed, rows[i], subject))
+    return pool
 
 
 def listed(words: list[str]) -> str:
@@ -79,119 +63,93 @@ def listed(words: list[str]) -> str:
     return ", ".join(words) if words else "none"
 
 
-def _several_rules(row: Floats, series: Series, h: int, target: str, when: Naming) -> _Description:
-    """Follow an orbit again, to find the rules of its last step."""
-    y = series.y
-    rules, count = orbits.follow(orbits.new_orbit(y, series.status, h), row, np.empty(h))
-    lags = len(rules.emphasis)  # a short series cuts them
+def _several_rules(member: Member, row: Floats, subject: Subject, h: int) -> Described:
+    y = subject.series.y
+    spread = float(y.std())
+    found = _precedents.of_orbit(row, subject.series, h)
     delay = int(row[orbits.DELAY])
     changes = bool(row[orbits.CHANGES])
-    step = (h - 1) % delay + 1  # from the last state that found rules
 
     lines = []
-    heaviest = np.argsort(-np.abs(rules.weights[:count]), kind="stable")
-    for i in heaviest[:_RULES_SHOWN]:
-        t = rules.times[i]
-        state = ", ".join(f"{value:.4g}" for value in y[t - (lags - 1) * delay : t + 1 : delay])
-        conclusion = f"the latest {y[t + step] - y[t]:+.4g}" if changes else f"{y[t + step]:.4g}"
+    for i in np.argsort(-np.abs(found.weights), kind="stable")[:_RULES_SHOWN]:
+        t = found.lasts[i]
+        state = "; ".join(
+            number(value, spread) for value in y[t + 1 - found.window : t + 1 : delay]
+        )
+        outcome = y[t + found.lead]
+        conclusion = number(outcome, spread)
+        if changes:
+            conclusion = f"the latest {number(outcome - y[t], spread, sign='+')}"
         lines += [
-            f"IF   the latest values are near {state}, as they were at {when(t)}",
-            f"THEN {target} = {conclusion} (weight {rules.weights[i]:.3g})",
+            f"IF   the latest values are near {state}, as they were at {subject.when(t)}",
+            f"THEN {subject.name} = {conclusion} (weight {found.weights[i]:.3g})",
         ]
-    if count > _RULES_SHOWN:
-        lines.append(f"and {count - _RULES_SHOWN} more rules, found anew as the forecast moves on")
-    subject = f"the changes of {target}" if changes else target
+    if (more := len(found.lasts) - _RULES_SHOWN) > 0:
+        lines.append(f"and {more} more rules, found anew as the forecast moves on")
+    modelled = f"the changes of {subject.name}" if changes else subject.name
     name = (
-        f"Several rules, {lags} lags at a delay of {delay}, "
-        f"width {row[orbits.WIDTH]:g}, ridge {row[orbits.RIDGE]:g}, on {subject}"
+        f"Several rules, {(found.window - 1) // delay + 1} lags at a delay of {delay}, "
+        f"width {row[orbits.WIDTH]:g}, ridge {row[orbits.RIDGE]:g}, on {modelled}"
     )
-    # Later steps start from forecasts, so only the first step's rules match the present.
-    ends = rules.times[heaviest].tolist() if h <= delay else []
-    windows = [(t - (lags - 1) * delay, t) for t in ends]
-    return _Description(name, lines, _LIKE_THE_PAST, windows)
+    return Described(
+        member._replace(name=name, rules="\n".join(lines)),
+        precedents=found,
+        like_now=_precedents.like_now(row, subject.series, h),
+    )
 
 
-def _one_rule(row: Floats, series: Series, h: int, target: str, when: Naming) -> _Description:
-    """Describe a row of the table of members."""
-    y = series.y
-    view = _view_used(row, y)
+def _smoother(member: Member, row: Floats, subject: Subject) -> Described:
+    view = _precedents.view_used(row, subject.series.y)
     kind = row[table.KIND]
-    if kind == table.ANALOGUE:
-        analogue = _analogue(row, view, y, series.status, h, when)
-        return analogue._replace(name=f"{analogue.name}, on {_subject(view, target)}")
+    parameter = row[table.PARAMETER]
     if kind == table.REPEATING and view.period == 1:
         name = "Naive"
-        lines = ["ALWAYS repeat the last value"]
-        gist = "The last value repeats"
+        rule = "repeat the last value"
+        gist = "the last value repeats"
     elif kind == table.REPEATING:
         name = f"Seasonal naive ({view.period})"
-        lines = ["ALWAYS repeat the last season"]
-        gist = "The last season repeats"
-    elif kind == table.DRIFTING:
-        drift = row[table.PARAMETER]
+        rule = "repeat the last season"
+        gist = "the last season repeats"
+    elif kind == table.DRIFTING and parameter == 0:
         name = "Smoothed level"
-        lines = [f"ALWAYS the level, plus {drift:g} of the average slope each step"]
-        gist = "The recent level carries on"
+        rule = "the level"
+        gist = "the recent level holds"
+    elif kind == table.DRIFTING:
+        name = "Smoothed level"
+        rule = f"the level, plus {parameter:.0%} of the average slope each step"
+        gist = "the recent level moves with the long-run trend"
     else:
-        damping = row[table.PARAMETER]
         name = "Damped trend"
-        lines = [f"ALWAYS the level, plus a trend that shrinks by {damping:g} each step"]
-        gist = "The recent trend carries on, and fades"
-    return _Description(f"{name}, on {_subject(view, target)}", lines, gist)
+        rule = f"the level, plus a trend that keeps {parameter:.0%} of itself each step"
+        gist = "the recent trend carries on" + (" and fades" if parameter < 1 else "")
+    name = f"{name}, on {_modelled(view, subject)}"
+    return Described(member._replace(name=name, rules=f"ALWAYS {rule}"), gist)
 
 
-def _view_used(row: Floats, y: Floats) -> View:
-    """A member's view, without the logs or the treatment if the series does not allow them."""
-    period = int(row[table.PERIOD])
-    return View(
-        log=bool(row[table.LOG] and y.min() > 0),
-        treatment=views.usable(int(row[table.TREATMENT]), period, len(y)),
-        period=period,
-    )
-
-
-def _subject(view: View, target: str) -> str:
+def _modelled(view: View, subject: Subject) -> str:
     """What a member with this view models."""
-    subject = f"log {target}" if view.log else target
+    name = f"log {subject.name}" if view.log else subject.name
     if view.treatment == table.INDICES:
-        return f"{subject} less its season of {view.period}"
+        return f"{name} less its season of {view.period}"
     if view.treatment == table.DIFFERENCES:
-        return f"{subject} less its value {view.period} steps before"
-    return subject
+        return f"{name} less its value {subject.stamps.lasting(view.period)} before"
+    return name
 
 
-def _analogue(
-    row: Floats, view: View, y: Floats, status: NDArray[np.int8], h: int, when: Naming
-) -> _Description:
-    """Run an analogue again, to find the coefficients behind its neighbours' weights."""
-    series = views.new_view(y, h, view.period)
-    length, _shift, _scale = views.transform(view.log, view.treatment, view.period, series)
-    status = status[len(y) - length :]  # differences lack the first values
-    starts, work, ridge = analogues.workings(series.z, length, status, row, h)
-
-    # A short series cuts both of these, so the regression knows them better than the row does.
-    window = work.window
-    neighbors = work.neighbors
-    (z,) = series.z
-    levels = work.levels[:neighbors]
-    windows = z[starts[:, None] + np.arange(window)] - levels[:, None]
-    windows -= row[table.INTERCEPT] * windows.mean(axis=0)
-    targets = z[starts + window + h - 1] - levels
-    targets -= row[table.INTERCEPT] * targets.mean()
-    slopes = ops.least_squares(windows, targets, ridge, "svd")
-    terms = _largest_terms(slopes[::-1])
-
-    lost_to_differences = len(y) - length
-    firsts = (starts + lost_to_differences).tolist()
-    nearest = ", ".join(map(when, firsts[:_NEIGHBORS_SHOWN]))
+def _analogue(member: Member, row: Floats, subject: Subject, path: Floats) -> Described:
+    found, slopes = _precedents.of_analogue(row, subject.series, path)
+    nearest = ", ".join(map(subject.when, found.lasts[:_NEIGHBORS_SHOWN].tolist()))
     center = _CENTERS[int(row[table.CENTER])]
-    lines = [
-        f"IF   the last {window} values, less {center}, resemble the windows at {nearest}, ...",
-        f"THEN expect what followed those, plus {terms}, each lag less its mean there",
-    ]
-    name = f"One rule, window {window}, {neighbors} neighbours"
-    spans = [(first, first + window - 1) for first in firsts]
-    return _Description(name, lines, _LIKE_THE_PAST, spans)
+    rules = (
+        f"IF   the last {found.window} values, less {center}, resemble those up to {nearest}, ...\n"
+        f"THEN expect what followed those, plus {_largest_terms(slopes)}, "
+        "each lag less its mean there"
+    )
+    name = (
+        f"One rule, window {found.window}, {len(found.lasts)} neighbours, "
+        f"on {_modelled(found.view, subject)}"
+    )
+    return Described(member._replace(name=name, rules=rules), precedents=found, like_now=found)
 
 
 def _largest_terms(slopes: Floats) -> str:

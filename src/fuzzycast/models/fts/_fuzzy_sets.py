@@ -10,6 +10,7 @@ from fuzzycast_kernels.neurofuzzy.recurrence import guard_all
 
 from ... import _checks
 from ..._checks import Flags, Floats
+from ..._digits import number
 from ...core import (
     Explanation,
     History,
@@ -180,7 +181,8 @@ def _stray_notes(values: Floats, sets: Partition) -> list[str]:
     for value, j in zip(values, sets.fuzzify(values), strict=True):
         slack = TIE * abs(value)
         if not sets.lows[j] - slack <= value <= sets.highs[j] + slack:
+            shown = number(value, spread=max(sets.lows[j] - value, value - sets.highs[j]))
             notes.append(
-                f"Fallback: {value:.6g} lies in no interval; the nearest is {sets.describe(j)}."
+                f"Fallback: {shown} lies in no interval; the nearest is {sets.describe(j)}."
             )
     return notes

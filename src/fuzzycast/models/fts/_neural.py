@@ -6,6 +6,7 @@ from fuzzycast_kernels.fts.partitions import CENTER
 
 from ... import _checks
 from ..._checks import Floats
+from ..._digits import number
 from ...core import (
     History,
     Learned,
@@ -88,5 +89,6 @@ class NeuralFTS(NetworkLearner, FuzzySetModel):
         sets = self.intervals()
         notes = ["A network maps the centres of these sets, oldest first, to the next value:"]
         for j in sets.fuzzify(path[-self.order :]):
-            notes.append(f"  {sets.describe(j)}, centre {sets.centers[j]:.6g}")
+            center = number(sets.centers[j], spread=sets.highs[j] - sets.lows[j])
+            notes.append(f"  {sets.describe(j)}, centre {center}")
         return notes

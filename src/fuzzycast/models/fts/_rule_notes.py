@@ -51,7 +51,7 @@ def rule_notes(
         for label, count in zip(labels, counts, strict=True)
     ]
     return [
-        "",
+        "The rule that applies, where x counts how often each set followed:",
         "  IF   " + "\n  AND  ".join(conditions),
         f"  THEN {names[0]} is {listing(results)}",
     ]

@@ -258,10 +258,8 @@ class FuzzyTimeSeries(TunableModel):
         reading = (
             "max-min composition" if self.inference == "max_min" else f"{self.weights} weights"
         )
-        explanation.details = group_notes(
-            self._rule_groups(state.learned), reading, self.intervals()
-        )
-        explanation.notes += explanation.details
+        rule_groups = self._rule_groups(state.learned)
+        explanation._add_details(group_notes(rule_groups, reading, self.intervals()))
 
     def _describe(self, state: State, recent: Floats, h: int) -> list[str]:
         if self.inference != "max_min":
@@ -278,7 +276,8 @@ class FuzzyTimeSeries(TunableModel):
         if trace.depth:
             premises = self._premises(trace)
             followers = self._followers(learned, premises, ahead=h - 1 - trace.anchor)
-            notes += rule_notes(premises, followers, state.names, intervals)
+            names = [f"change in {name}" if self.difference else name for name in state.names]
+            notes += rule_notes(premises, followers, names, intervals)
         return notes
 
     def _premises(self, trace: _Trace) -> list[Premise]:

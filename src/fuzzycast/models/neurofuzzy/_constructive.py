@@ -21,12 +21,15 @@ from ..._checks import Flags, Floats
 from ...core import (
     Explanation,
     History,
+    LaggedModel,
     Lags,
     Learned,
     RuleModel,
+    Stamps,
     State,
     expand,
     input_table,
+    labels,
     observed_changes,
     observed_y,
     only,
@@ -351,14 +354,47 @@ class ConstructiveFuzzy(RuleModel):
         history, learned, names = state
         h = len(forecasts)
         tail, path = self._stationary_path(history, learned, h)
-        super()._explain(state._replace(history=tail), path, explanation)
+        LaggedModel._explain(self, state._replace(history=tail), path, explanation)
 
-        notes = explanation.notes
-        name = names[0]
-        means, deviations = _seasons_at(learned, history.size, history.size + h)
-        season = " in this season" if self._period > 1 else ""
-        notes.append(f"z({name}) is ({name} - {means[-1]:.6g}) / {deviations[-1]:.6g}{season}.")
+        # z is `(value - shift) / scale`, where the value is in the series' units.
+        means, deviations = learned["seasons"]
+        scale = float(deviations.mean())
+        shift = 0.0 if learned["differences"] else float(means.mean())
+        assert explanation.query is not None
+        query = shift + scale * explanation.query
+        rules = self._rules_in_units(state, shift, scale)
+        explanation._note_rules(rules, query, used=shift + scale * path[-1])
+
+        if self._period > 1:
+            explanation.notes.append(
+                f"Adjusted {names[0]} has the same mean and deviation at every point of the season."
+            )
+            mean, deviation = learned["seasons"][:, (history.size + h - 1) % self._period]
+            adjusted = means.mean() + scale * (forecasts[-1] - mean) / deviation
+            season = Stamps(history).season(self._period)
+            explanation._note_parts({season: float(forecasts[-1] - adjusted)})
         if "span" in learned:
-            notes.append(f"False nearest neighbours offered lags 1 to {learned['span']}.")
+            offered = f"False nearest neighbours offered lags 1 to {learned['span']}."
+            explanation._add_details([offered])
         pvalue = self.residual_check().pvalue
-        notes.append(f"Ljung-Box test of the residuals: p = {pvalue:.3g}.")
+        explanation._add_details([f"Ljung-Box test of the residuals: p = {pvalue:.3g}."])
+
+    def _rules_in_units(self, state: State, shift: float, scale: float) -> ops.RuleBase:
+        """The rules on `shift + scale * z`, with words that refer to the whole of that series."""
+        history, learned, names = state
+        differences = int(learned["differences"])
+        name = "change in " * differences + ("adjusted " if self._period > 1 else "") + names[0]
+        inputs = labels([(name, lag) for lag in learned["inputs"][:, LAG].tolist()])
+
+        coefficients = learned["coefficients"].copy()
+        slopes = coefficients[:, 1:].sum(axis=1)
+        coefficients[:, 0] = scale * coefficients[:, 0] + shift * (1 - slopes)
+        rules = ops.RuleBase(
+            centers=shift + scale * learned["centers"],
+            widths=scale * learned["widths"],
+            coefficients=coefficients,
+            priors=learned["priors"].copy(),
+        )
+        z = only(_stationary(history, learned), observed_changes(history.observed, differences))
+        whole = (shift + scale * z.mean(), scale * z.std())
+        return rules._named(inputs, name)._worded([whole] * len(inputs))

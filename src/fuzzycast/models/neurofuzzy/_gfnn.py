@@ -163,7 +163,7 @@ class GFNN(RuleModel):
     def _explain(self, state: State, forecasts: Floats, explanation: Explanation) -> None:
         super()._explain(state, forecasts, explanation)
         changes = len(state.learned["changes"])
-        explanation.notes.append(f"The rule count changed {changes} times while learning.")
+        explanation._add_details([f"The rule count changed {changes} times while learning."])
 
 
 def _new_samples(history: History, learned: Learned, count: int) -> tuple[Floats, Floats]:

@@ -208,13 +208,16 @@ class LocalNeuroFuzzy(HybridLearner):
         return out[:, 0]
 
     def _explain(self, state: State, forecasts: Floats, explanation: Explanation) -> None:
+        iterative = self.strategy == "iterative"
+        trace = self._trace(state.history, len(forecasts))
         workings = LocalWorkings(
             state=state,
             forecasts=forecasts,
-            trace=self._trace(state.history, len(forecasts)),
+            trace=trace,
+            like_now=self._trace(state.history, 1).starts if iterative else trace.starts,
             window=self.window,
             center=self.center,
-            iterative=self.strategy == "iterative",
+            iterative=iterative,
         )
         workings.fill_in(explanation)
 

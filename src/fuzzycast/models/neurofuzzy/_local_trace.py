@@ -1,5 +1,6 @@
 """Explains a local forecast from the trace that its kernel leaves."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,9 +8,8 @@ import numpy as np
 from fuzzycast_kernels.neurofuzzy import local
 from fuzzycast_kernels.neurofuzzy.rules import Rules
 
-from ..._checks import Floats
-from ..._digits import number
-from ...core import Explanation, State, labels, word_scale
+from ..._checks import Floats, Ints
+from ...core import Explanation, Stamps, State, covariate_parts, labels, word_scale
 from ...ops import RuleBase
 from ...ops.internal import in_units, rule_base
 
@@ -37,6 +37,7 @@ class LocalWorkings:
     state: State
     forecasts: Floats
     trace: local.Trace
+    like_now: Ints  # the starts of the windows that were matched with the present
     window: int
     center: bool
     iterative: bool
@@ -47,20 +48,33 @@ class LocalWorkings:
         level = recent.mean() if self.center else 0.0
 
         explanation.lags = [(self.state.names[row], lag) for row, lag in inputs]
-        explanation.query = self._query(inputs, recent - level)
         explanation.neighbors = self.trace.starts
-        explanation.rules = self._named(self._rules(), inputs)._worded(self._scales(inputs))
+        history = self.state.history
+        window = Stamps(history).lasting(self.window)
+        explanation.notes.append(
+            f"Learned from the {len(self.trace.starts)} past windows most like the last {window}."
+        )
         if self.center:
             explanation.notes.append(
-                f"The level is the mean of the last {self.window} values: {number(level)}."
+                f"The level is the mean of the last {window}: {explanation._number(level)}."
             )
-        explanation._note_guard(self.forecasts[-1] - level)
-        starts = self.trace.starts.tolist()
-        explanation.notes.append(
-            f"Learned from the {len(starts)} past windows most like the last {self.window} values."
-        )
-        windows = ((first, first + self.window - 1) for first in starts)
-        explanation._note_similar(self.state.history, windows)
+
+        rules = self._named(self._rules(), inputs)._worded(self._scales(inputs))
+        query = self._query(inputs, recent - level)
+        if explanation._note_rules(rules, query, used=self.forecasts[-1] - level):
+            rows = [row for row, _ in inputs]
+            if changes := covariate_parts(self.state, rules, query, rows):
+                explanation._note_parts(changes)
+        explanation._note_similar(history, self._windows())
+
+    def _windows(self) -> Iterator[tuple[int, int, float]]:
+        """The ends of each window that has an outcome, and that outcome at the present level."""
+        y = self.state.history.y
+        for first in self.like_now.tolist():
+            last = first + self.window - 1
+            if last + len(self.forecasts) < len(y):
+                rise = y[-self.window :].mean() - y[first : last + 1].mean() if self.center else 0.0
+                yield first, last, y[last + len(self.forecasts)] + rise
 
     def _inputs(self) -> list[tuple[int, int]]:
         """The (row, lag) of each chosen feature."""

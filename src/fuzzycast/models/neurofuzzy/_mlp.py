@@ -141,6 +141,5 @@ class MLPEnsemble(NetworkLearner, LaggedModel):
         for k, output in enumerate(outputs):
             lags, hidden = state.learned["shapes"][k]
             epochs = state.learned["epochs"][k]
-            explanation.notes.append(
-                f"  {lags} lags, {hidden} hidden units, best after {epochs} epochs: {output:.6g}"
-            )
+            network = f"{lags} lags, {hidden} hidden units, best after {epochs} epochs"
+            explanation.notes.append(f"  {network}: {explanation._rounded(output)}")
