@@ -11,7 +11,7 @@ from .._checks import Flags, Floats, Ints
 from ..evaluation import BacktestResult
 from ..panel import CUTOFF_COLUMN
 from ._canvas import INK, Destination, Figure, canvas, color, finish, legend, plain, time_axis
-from ._columns import as_arrays, model_names
+from ._columns import as_arrays, as_dates, instants, model_names
 
 
 class _Track(NamedTuple):
@@ -24,7 +24,24 @@ class _Track(NamedTuple):
 def backtest(
     results: BacktestResult | Sequence[BacktestResult], *, path: Destination = None
 ) -> Figure:
-    """The latest forecast of each value against the actuals, and the error by horizon."""
+    """The latest forecast of each value against the actuals, and the error by horizon.
+
+    Parameters
+    ----------
+    results : BacktestResult or list of them
+        From `fc.backtest`. Several must share their series, origins and horizon.
+    path : str or path, optional
+        Also write the picture there, as .png, .svg or .pdf.
+
+    Returns
+    -------
+    matplotlib Figure
+
+    Examples
+    --------
+    >>> result = fc.backtest(fc.Naive(), fc.datasets.sunspots(), h=3)
+    >>> figure = fc.plot.backtest(result)
+    """
     results = check_results(results)
     first = results[0]
     _, steps = np.indices(first.actuals.shape)
@@ -37,6 +54,8 @@ def backtest(
         errors = _mean_by_step(np.abs(result.errors).ravel(), steps.ravel())
         tracks[name] = _Track(forecasts=result.forecasts.ravel()[rows], errors=errors)
     figure = _draw("Out of sample", stamps[rows], first.actuals.ravel()[rows], tracks)
+    if first._stamps is None or first._stamps.dtype.kind != "M":
+        figure.axes[0].set_xlabel("step")
     return finish(figure, path)
 
 
@@ -48,12 +67,33 @@ def cross_validation(
     target_col: str = "y",
     path: Destination = None,
 ) -> Figure:
-    """As `backtest`, for the result of `fc.cross_validation`: its first series, and all its errors."""
-    columns = as_arrays(nw.from_native(out).sort(id_col, CUTOFF_COLUMN, time_col))
+    """As `backtest`, for a frame: the forecasts of its first series, and the errors of them all.
+
+    Parameters
+    ----------
+    out : frame
+        What `fc.cross_validation` returned.
+    id_col, time_col, target_col : str
+        The columns of the series' names, the time stamps and the values.
+    path : str or path, optional
+        Also write the picture there, as .png, .svg or .pdf.
+
+    Returns
+    -------
+    matplotlib Figure
+
+    Examples
+    --------
+    >>> out = fc.cross_validation(fc.datasets.sales(), [fc.SeasonalNaive()], h=7, n_windows=4)
+    >>> figure = fc.plot.cross_validation(out)
+    """
+    frame = nw.from_native(out).sort(id_col, CUTOFF_COLUMN, time_col)
+    columns = as_arrays(frame)
     ids = columns[id_col]
-    stamps = columns[time_col]
+    # Steps are counted in UTC, since a local clock may repeat an hour.
+    cutoffs, stamps = (instants(frame[name]) for name in (CUTOFF_COLUMN, time_col))
     actuals = columns[target_col]
-    steps, is_certain = _steps_ahead(ids, columns[CUTOFF_COLUMN], stamps)
+    steps, is_certain = _steps_ahead(ids, cutoffs, stamps)
 
     first_series = np.flatnonzero(ids == ids[0])
     rows = first_series[_latest_forecasts(stamps[first_series], steps[first_series])]
@@ -62,7 +102,8 @@ def cross_validation(
     for name in model_names(columns, excluding=[id_col, time_col, CUTOFF_COLUMN, target_col]):
         misses = np.where(is_certain, np.abs(columns[name] - actuals), np.nan)
         tracks[name] = _Track(forecasts=columns[name][rows], errors=_mean_by_step(misses, steps))
-    figure = _draw(f"{plain(ids[0])}, out of sample", stamps[rows], actuals[rows], tracks)
+    (times,) = as_dates(columns[time_col])
+    figure = _draw(f"{plain(ids[0])}, out of sample", times[rows], actuals[rows], tracks)
     return finish(figure, path)
 
 
@@ -130,7 +171,7 @@ def _draw(title: str, stamps: Any, actuals: Floats, tracks: dict[str, _Track]) -
 
     left.set_title(f"{title}: the latest forecast of each value", loc="left")
     time_axis(left, stamps)
-    legend(left, ncols=4)
+    legend(left)
 
     h = len(steps_ahead)  # of the last model
     right.set(

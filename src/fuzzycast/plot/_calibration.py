@@ -35,11 +35,16 @@ def calibration(results: Any, *, target_col: str = "y", path: Destination = None
     target_col : str
         The frame's column of actual values.
     path : str or path, optional
-        Also write the picture there.
+        Also write the picture there, as .png, .svg or .pdf.
 
     Returns
     -------
     matplotlib Figure
+
+    Examples
+    --------
+    >>> result = fc.backtest(fc.Naive(), fc.datasets.sunspots(), level=[50, 80])
+    >>> figure = fc.plot.calibration(result)
     """
     frame = nw.from_native(results, eager_only=True, pass_through=True)
     if isinstance(frame, nw.DataFrame):
@@ -60,7 +65,7 @@ def calibration(results: Any, *, target_col: str = "y", path: Destination = None
         axes.plot(promised, shown, "o-", color=color(i), markersize=4, label=plain(name))
     axes.set_title("Calibration, out of sample", loc="left")
     axes.set(xlabel="quantile (%)", ylabel="actual values under it (%)", aspect="equal")
-    legend(axes, loc="lower right")
+    legend(axes, columns=3)
     return finish(figure, path)
 
 

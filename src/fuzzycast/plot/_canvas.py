@@ -4,14 +4,15 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..core import Stamps
+from .._digits import Ruler, number
+from ..core import Explanation, Stamps
 from ..io import replacing
 
 try:
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
     from matplotlib.figure import Figure
     from matplotlib.text import Text
-    from matplotlib.ticker import MaxNLocator
+    from matplotlib.ticker import Formatter, MaxNLocator, StrMethodFormatter
 except ImportError:
     raise ImportError('plots need matplotlib: pip install ".[plot]"') from None
 
@@ -34,6 +35,30 @@ _COLORS = (BLUE, VERMILION, _GREEN, _PINK, ORANGE, SKY_BLUE, _PURPLE, _OLIVE)
 _DOTS_AN_INCH = 130
 _LONGEST_LABEL = 60  # characters
 _FORMATS = ("png", "svg", "pdf")
+_LEGEND_COLUMNS = 6
+
+# For ticks that lie years, months, days, hours, minutes and seconds apart. Each says its whole date.
+_DATE_FORMATS = (
+    "%Y",
+    "%b\n%Y",
+    "%d %b\n%Y",
+    "%H:%M\n%Y-%m-%d",
+    "%H:%M\n%Y-%m-%d",
+    "%Y-%m-%d\n%H:%M:%S.%f",  # which loses the zeros at its end
+)
+
+
+class _Numbers(Formatter):
+    """Ticks as the explanations print numbers, with no factor or offset in the axis' corner."""
+
+    def format_ticks(self, values: Any) -> list[str]:
+        if len(values) < 2:
+            return [number(value) for value in values]
+        ruler = Ruler.of(max(map(abs, values)), spread=values[1] - values[0])
+        return [ruler.brief(value) for value in values]
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return number(x)
 
 
 def color(i: int) -> str:
@@ -50,6 +75,8 @@ def canvas(
     for axes in grid:
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(axis="y", alpha=0.2)
+        axes.xaxis.set_major_formatter(_Numbers())
+        axes.yaxis.set_major_formatter(_Numbers())
     return figure, grid
 
 
@@ -58,9 +85,15 @@ def time_axis(axes: Any, stamps: Any) -> None:
     if stamps.dtype.kind == "M":
         locator = AutoDateLocator(maxticks=9)
         axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+        axes.xaxis.set_major_formatter(_date_formatter(locator))
     else:
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:z.0f}"))  # a year has no comma
+
+
+def _date_formatter(locator: AutoDateLocator) -> Formatter:
+    formats = list(_DATE_FORMATS)
+    return ConciseDateFormatter(locator, formats=formats, zero_formats=formats, show_offset=False)
 
 
 def stamp_axis(axes: Any, stamps: Stamps) -> None:
@@ -70,8 +103,12 @@ def stamp_axis(axes: Any, stamps: Stamps) -> None:
         axes.set_xlabel("position")
 
 
-def legend(axes: Any, **options: Any) -> None:
-    axes.legend(frameon=False, fontsize="small", **options)
+def legend(axes: Any, columns: int = _LEGEND_COLUMNS) -> None:
+    """That of these axes, under the whole picture, where it covers nothing."""
+    handles, labels = axes.get_legend_handles_labels()
+    axes.figure.legend(
+        handles, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize="small"
+    )
 
 
 def plain(name: Any) -> str:
@@ -81,6 +118,13 @@ def plain(name: Any) -> str:
     if text.startswith("_"):  # which would hide it from legends
         return f" {text}"
     return text
+
+
+def subject_of(explanation: Explanation) -> str:
+    """Such as "sales for 2025-12-25"."""
+    if explanation.when:
+        return f"{plain(explanation.target)} for {explanation.when}"
+    return f"{plain(explanation.target)}, {explanation._lead} ahead"
 
 
 def finish(figure: Figure, path: Destination) -> Figure:

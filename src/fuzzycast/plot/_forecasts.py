@@ -23,7 +23,7 @@ from ._canvas import (
     stamp_axis,
     time_axis,
 )
-from ._columns import Bands, Columns, as_arrays, bands_of, model_names
+from ._columns import Bands, Columns, as_arrays, as_dates, bands_of, model_names
 
 _MOST_SERIES = 6
 # The history shown is this many times as long as the forecast, but never under the minimum.
@@ -39,7 +39,30 @@ def forecast(
     known: ArrayLike | None = None,
     path: Destination = None,
 ) -> Figure:
-    """A fitted model's recent history, and its forecast with bands."""
+    """A fitted model's recent history, and its forecast with bands.
+
+    Parameters
+    ----------
+    model : Model
+        Any fitted model.
+    h : int
+        How many steps to forecast.
+    level : number, list of numbers or None
+        The percentage that each band should hold.
+    known : (h, k) array, optional
+        The next values of the covariates known in advance.
+    path : str or path, optional
+        Also write the picture there, as .png, .svg or .pdf.
+
+    Returns
+    -------
+    matplotlib Figure
+
+    Examples
+    --------
+    >>> model = fc.Auto().fit(fc.datasets.sunspots())
+    >>> figure = fc.plot.forecast(model, h=11, path="forecast.png")
+    """
     state = check_model(model)._fitted_state()
     y = state.history.y
     values = np.append(y[-1], model.predict(h, known=known))
@@ -53,7 +76,7 @@ def forecast(
     _draw_history(axes, times[: len(y)], seen, h)
     _draw_forecast(axes, times[len(y) - 1 :], values, bands, model.name, BLUE)
     stamp_axis(axes, stamps)
-    axes.set_title(plain(state.names[0]))
+    axes.set_title(plain(state.names[0]), loc="left")
     legend(axes)
     return finish(figure, path)
 
@@ -67,7 +90,29 @@ def forecasts(
     target_col: str = "y",
     path: Destination = None,
 ) -> Figure:
-    """The first six series of a long frame `df`, with the result `out` of `fc.forecast`."""
+    """The first six series of a long frame, each with every model's forecast and bands.
+
+    Parameters
+    ----------
+    df : frame
+        The history, as `fc.forecast` took it.
+    out : frame
+        What `fc.forecast` returned.
+    id_col, time_col, target_col : str
+        The columns of the series' names, the time stamps and the values.
+    path : str or path, optional
+        Also write the picture there, as .png, .svg or .pdf.
+
+    Returns
+    -------
+    matplotlib Figure
+
+    Examples
+    --------
+    >>> sales = fc.datasets.sales()
+    >>> out = fc.forecast(sales, [fc.SeasonalNaive()], h=14, level=[80])
+    >>> figure = fc.plot.forecasts(sales, out)
+    """
     past = nw.from_native(df)[[id_col, time_col, target_col]].drop_nulls(target_col)
     future = nw.from_native(out)
     ids = future[id_col].unique(maintain_order=True).to_list()
@@ -85,7 +130,7 @@ def forecasts(
     top = grid[0]
     if len(ids) > len(shown):
         top.set_title(f"{len(shown)} of {len(ids)} series", loc="right", fontsize="small")
-    legend(top, ncols=4)
+    legend(top)
     return finish(figure, path)
 
 
@@ -104,10 +149,11 @@ def _one_series(frame: Any, series: Any, id_col: str, time_col: str) -> Columns:
 
 def _draw_series(axes: Any, stamps: Any, y: Floats, ahead: Columns, time_col: str) -> None:
     """One series' history, and each model's forecast from the columns `ahead`."""
-    _draw_history(axes, stamps, y, h=len(ahead[time_col]))
+    stamps, later = as_dates(stamps, ahead[time_col])
+    _draw_history(axes, stamps, y, h=len(later))
     if not len(y):
         return
-    stamps_ahead = np.append(stamps[-1:], ahead[time_col])
+    stamps_ahead = np.append(stamps[-1:], later)
     for i, name in enumerate(model_names(ahead, excluding=[time_col])):
         values = np.append(y[-1], ahead[name])
         _draw_forecast(axes, stamps_ahead, values, bands_of(name, ahead), name, color(i))
@@ -123,6 +169,7 @@ def _draw_forecast(
     axes: Any, stamps: Any, values: Floats, bands: Bands, name: str, shade: str
 ) -> None:
     """The first of `stamps` and `values` is the last observation, where the bands meet."""
+    axes.plot(stamps, values, color=shade, linewidth=2, label=plain(name))
     widest_first = sorted(bands, reverse=True)
     for rank, level in enumerate(widest_first):
         lower, upper = bands[level]
@@ -133,6 +180,5 @@ def _draw_forecast(
             color=shade,
             alpha=0.14 + 0.1 * rank,
             linewidth=0,
-            label=f"{level:g}%",
+            label=f"{level:g}% band",
         )
-    axes.plot(stamps, values, color=shade, linewidth=2, label=plain(name))

@@ -4,14 +4,45 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core import Model, check_model
-from ._canvas import BLUE, INK, MUTED, VERMILION, Destination, Figure, canvas, finish, plain
+from ._canvas import (
+    BLUE,
+    INK,
+    MUTED,
+    VERMILION,
+    Destination,
+    Figure,
+    canvas,
+    finish,
+    plain,
+    subject_of,
+)
 
 
 def parts(
     model: Model, h: int = 1, *, known: ArrayLike | None = None, path: Destination = None
 ) -> Figure:
-    """How Auto's forecast `h` steps ahead adds up, from its level to each season and effect."""
-    explanation = check_model(model).explain(h, known=known)
+    """How a forecast adds up, from its level to each season and effect, as a waterfall.
+
+    Parameters
+    ----------
+    model : Model
+        A fitted model whose explanation has `parts`, such as `Auto`.
+    h : int
+        The step to explain.
+    known : (h, k) array, optional
+        The next values of the covariates known in advance.
+    path : str or path, optional
+        Also write the picture there, as .png, .svg or .pdf.
+
+    Returns
+    -------
+    matplotlib Figure
+
+    Examples
+    --------
+    >>> figure = fc.plot.parts(fc.Auto().fit(fc.datasets.sunspots()), h=3)
+    """
+    explanation = check_model(model)._explained(h, known, with_band=False)
     if not explanation.parts:
         raise ValueError(f"{model.name} has no parts to draw; fc.Auto() has")
     level, *changes = explanation.parts.values()
@@ -30,9 +61,9 @@ def parts(
         right_end = (max(start, start + amount), row)
         axes.annotate(f" {text}", right_end, va="center")
     axes.use_sticky_edges = False
-    axes.margins(x=0.1)
+    axes.margins(x=0.15)
+    axes.locator_params(axis="x", nbins=6)
     axes.set_yticks(rows, [plain(name) for name in names])
     axes.invert_yaxis()
-    when = explanation.when or f"step {explanation.step}"
-    axes.set_title(f"{plain(explanation.target)} for {when}: how it adds up", loc="left")
+    axes.set_title(f"{subject_of(explanation)}: how it adds up", loc="left")
     return finish(figure, path)

@@ -1,11 +1,13 @@
 """A rule base, as a grid of membership functions."""
 
+from textwrap import fill
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, Ints
+from .._digits import number
 from ..core import Model, check_model
 from ..ops import RuleBase
 from ._canvas import INK, Destination, Figure, canvas, color, finish, plain
@@ -13,6 +15,8 @@ from ._canvas import INK, Destination, Figure, canvas, color, finish, plain
 _MOST_RULES = 8
 _MOST_INPUTS = 6
 _WIDTHS_SHOWN = 2  # on either side of a centre, by when the membership is under 2%
+_LEAST_SHARE = 0.01
+_LABEL_WIDTH = 24  # characters that fit under a column
 _CURVE_POINTS = 200
 
 
@@ -23,7 +27,30 @@ def rules(
     known: ArrayLike | None = None,
     path: Destination = None,
 ) -> Figure:
-    """Membership functions, a row for each rule. For a model, also its inputs and the rules' shares."""
+    """Membership functions and slopes, with a row for each rule and a column for each input.
+
+    It shows up to eight rules and six inputs. For a model, it also marks the inputs' present values,
+    and gives each rule's share and output.
+
+    Parameters
+    ----------
+    source : Model or RuleBase
+        A fitted model that has TSK rules, or the rules themselves.
+    h : int
+        The step to explain.
+    known : (h, k) array, optional
+        The next values of the covariates known in advance.
+    path : str or path, optional
+        Also write the picture there, as .png, .svg or .pdf.
+
+    Returns
+    -------
+    matplotlib Figure
+
+    Examples
+    --------
+    >>> figure = fc.plot.rules(fc.GFNN().fit(fc.datasets.sunspots()))
+    """
     base, query = _rules_and_query(source, h, known)
     shares = np.ones(len(base)) if query is None else base.strengths(query[None])[0]
     strongest = np.argsort(-shares, kind="stable")[:_MOST_RULES]
@@ -40,12 +67,15 @@ def rules(
         label = f"Rule {rule + 1}"
         if query is not None:
             output = base.coefficients[rule] @ np.append(1, query)
-            label += f": {shares[rule]:.0%}\ngives {output:.5g}"
+            share = f"{shares[rule]:.0%}" if shares[rule] >= _LEAST_SHARE else "under 1%"
+            label += f": {share}\ngives {number(output)}"
         cell.set_ylabel(label, rotation=0, ha="right", va="center")
 
     title = f"Rules for {plain(base.target)}"
-    if grid.size < base.centers.size:
-        title += f" ({len(shown)} of {len(base)} rules, {inputs} of {len(base.inputs)} inputs)"
+    if len(shown) < len(base):
+        title += f", the strongest {len(shown)} of {len(base)}"
+    if inputs < len(base.inputs):
+        title += f", on {inputs} of {len(base.inputs)} inputs"
     if query is not None:
         title += "; lines mark the inputs now"
     figure.suptitle(title, fontsize="medium")
@@ -58,7 +88,7 @@ def _rules_and_query(
     """The rules and, for a model, the inputs at which it evaluates them."""
     if isinstance(source, RuleBase):
         return source, None
-    explanation = check_model(source).explain(h, known=known)
+    explanation = check_model(source)._explained(h, known, with_band=False)
     if explanation.rules is None:
         raise ValueError(f"{explanation.model} has no rule base to draw")
     return explanation.rules, explanation.query
@@ -67,13 +97,14 @@ def _rules_and_query(
 def _draw_input(cells: Any, base: RuleBase, shown: Ints, i: int, query: Floats | None) -> None:
     """The column of input `i`: its membership function in each of the rules `shown`."""
     x = _points_covering(base.centers[shown, i], base.widths[shown, i])
-    cells[-1].set_xlabel(plain(base.inputs[i]))
+    cells[-1].set_xlabel(fill(plain(base.inputs[i]), _LABEL_WIDTH), fontsize="small")
     for cell, rule in zip(cells, shown, strict=True):
         distance = (x - base.centers[rule, i]) / base.widths[rule, i]
         cell.fill_between(x, np.exp(-(distance**2)), color=color(rule), alpha=0.35)
         slope = base.coefficients[rule, i + 1]  # the intercept comes first
         cell.set_title(f"slope {slope:+.3g}", fontsize="x-small", loc="right", pad=2)
-        cell.locator_params(axis="x", nbins=4)
+        cell.locator_params(axis="x", nbins=3)
+        cell.tick_params(labelsize="x-small")
         if query is not None:
             cell.axvline(query[i], color=INK, linewidth=1.2)
 

@@ -22,10 +22,13 @@ from ._canvas import (
     legend,
     plain,
     stamp_axis,
+    subject_of,
 )
 
 _MOST_WINDOWS = 25
-_MOST_SET_LABELS = 25
+_MOST_DATES = 8
+_MOST_JOINED = 500  # values; lines between more would hide the sets
+_MOST_SET_LABELS = 35  # that fit, one above the other
 _MOST_MEMBERS = 12
 _LONGEST_MEMBER_NAME = 80  # characters
 
@@ -38,13 +41,33 @@ def _require_part(model: Any, attribute: str, part: str) -> None:
 def neighbors(
     model: Model, h: int = 1, *, known: ArrayLike | None = None, path: Destination = None
 ) -> Figure:
-    """The past windows that a local forecast `h` steps ahead drew on, and what followed them."""
+    """The past windows that a local forecast drew on, and what followed them.
+
+    Parameters
+    ----------
+    model : LocalNeuroFuzzy
+        A fitted one.
+    h : int
+        The step to explain.
+    known : (h, k) array, optional
+        The next values of the covariates known in advance.
+    path : str or path, optional
+        Also write the picture there, as .png, .svg or .pdf.
+
+    Returns
+    -------
+    matplotlib Figure
+
+    Examples
+    --------
+    >>> figure = fc.plot.neighbors(fc.LocalNeuroFuzzy().fit(fc.datasets.sunspots()), h=3)
+    """
     _require_part(model, "window", "neighbours")
     state = model._fitted_state()
     y = state.history.y
     settings = model.settings()
     window = settings["window"]
-    used = np.asarray(model.explain(h, known=known).neighbors)
+    used = np.asarray(model._explained(h, known, with_band=False).neighbors)
     shown = used[:_MOST_WINDOWS]
 
     figure, (top, bottom) = canvas(rows=2, size=(10, 6), height_ratios=[1, 2.2])
@@ -59,6 +82,7 @@ def neighbors(
             stretch = stretch + (recent.mean() - stretch[:window].mean())
         _draw_neighbor(bottom, stretch, window, rank)
     _draw_present(bottom, recent, model.predict(h, known=known))
+    _date_steps(bottom, Stamps(state.history, h), now=len(y) - 1, steps=range(1 - window, h + 1))
     return finish(figure, path)
 
 
@@ -101,17 +125,42 @@ def _draw_present(axes: Any, recent: Floats, forecasts: Floats) -> None:
         **style,
     )
     axes.axvline(0, color=MUTED, linewidth=0.8, linestyle=":")
-    axes.set_xlabel("steps from now")
-    axes.locator_params(axis="x", integer=True)
-    legend(axes, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1))
+    legend(axes)
+
+
+def _date_steps(axes: Any, stamps: Stamps, now: int, steps: range) -> None:
+    """Label an axis of steps from `now` with the stamps of the present window and the forecast."""
+    axes.locator_params(axis="x", integer=True, nbins=_MOST_DATES)
+    if stamps.are_positions:
+        axes.set_xlabel("steps from now")
+        return
+    ticks = [round(tick) for tick in axes.get_xticks() if round(tick) in steps]
+    axes.set_xticks(ticks, [stamps.at(now + tick).replace(" ", "\n") for tick in ticks])
 
 
 def partition(model: Model, *, path: Destination = None) -> Figure:
-    """A fuzzy time series model's intervals over the series, and how many values each holds."""
+    """A fuzzy time series model's intervals over the series, and how many values each holds.
+
+    Parameters
+    ----------
+    model : FuzzyTimeSeries, NeuralFTS or Type2FTS
+        A fitted one.
+    path : str or path, optional
+        Also write the picture there, as .png, .svg or .pdf.
+
+    Returns
+    -------
+    matplotlib Figure
+
+    Examples
+    --------
+    >>> figure = fc.plot.partition(fc.FuzzyTimeSeries().fit(fc.datasets.enrollments()))
+    """
     _require_part(model, "intervals", "partition")
     state = model._fitted_state()
     sets = model.intervals()  # type: ignore[attr-defined]
-    values = state.history.y
+    observed = state.history.observed
+    values = state.history.y if observed is None else np.where(observed, state.history.y, np.nan)
     subject = plain(state.names[0])
     if model.settings()["difference"]:
         values = np.diff(values)
@@ -122,7 +171,8 @@ def partition(model: Model, *, path: Destination = None) -> Figure:
     left.grid(False)
     stamps = Stamps(state.history)
     times = stamps.values()[state.history.size - len(values) :]
-    left.plot(times, values, ".-", color=INK, linewidth=1, markersize=3)
+    style = ".-" if len(values) <= _MOST_JOINED else "."
+    left.plot(times, values, style, color=INK, linewidth=1, markersize=3)
     for low, high, shade in zip(sets.lows, sets.highs, shades, strict=True):
         left.axhspan(low, high, color=shade, alpha=0.22, linewidth=0)
     left.set_title(f"{subject}: {len(sets)} fuzzy sets", loc="left")
@@ -135,16 +185,43 @@ def _draw_counts(axes: Any, sets: Partition, shades: list[str]) -> None:
     """A bar for each set, as long as the number of values in it, with a line at its centre."""
     heights = sets.highs - sets.lows
     axes.barh(sets.lows, width=sets.counts, height=heights, align="edge", color=shades)
-    axes.hlines(sets.centers, xmin=0, xmax=sets.counts, color=INK, linewidth=0.8)
-    stride = 1 + len(sets) // _MOST_SET_LABELS
-    for i in range(0, len(sets), stride):
-        bar_end = (sets.counts[i], sets.centers[i])
-        axes.annotate(f" A{i + 1}", bar_end, va="center", fontsize="x-small")
+    if len(sets) <= _MOST_SET_LABELS:
+        axes.hlines(sets.centers, xmin=0, xmax=sets.counts, color=INK, linewidth=0.8)
+    axes.grid(False)
+    axes.locator_params(axis="x", integer=True, nbins=3)
+
+    # The names stand in the margin, as many as have room.
+    least_gap = np.ptp(axes.get_ylim()) / _MOST_SET_LABELS
+    latest = -np.inf
+    for i, center in enumerate(sets.centers):
+        if center - latest >= least_gap:
+            margin = ("axes fraction", "data")
+            axes.annotate(
+                f" A{i + 1}", (1, center), xycoords=margin, va="center", fontsize="x-small"
+            )
+            latest = center
     axes.set_xlabel("values held")
 
 
 def convergence(model: Model, *, path: Destination = None) -> Figure:
-    """The swarm's best fitness at each iteration."""
+    """The best fitness that a swarm had found at each iteration.
+
+    Parameters
+    ----------
+    model : FuzzyTimeSeries or Type2FTS
+        One that was fitted with a `tuner`.
+    path : str or path, optional
+        Also write the picture there, as .png, .svg or .pdf.
+
+    Returns
+    -------
+    matplotlib Figure
+
+    Examples
+    --------
+    >>> model = fc.FuzzyTimeSeries(tuner=fc.PSO()).fit(fc.datasets.enrollments())
+    >>> figure = fc.plot.convergence(model)
+    """
     _require_part(model, "convergence", "swarm")
     fitness = model.convergence()  # type: ignore[attr-defined]
     tuner = model.settings()["tuner"]
@@ -160,23 +237,50 @@ def convergence(model: Model, *, path: Destination = None) -> Figure:
 def members(
     model: Model, h: int = 1, *, known: ArrayLike | None = None, path: Destination = None
 ) -> Figure:
-    """The heaviest members of Auto's pool: their weights, and their forecasts `h` steps ahead."""
-    explanation = check_model(model).explain(h, known=known)
+    """The heaviest members of Auto's pool, with their weights and their forecasts.
+
+    Members forecast the series without the effects of the calendar and the covariates.
+
+    Parameters
+    ----------
+    model : Auto
+        A fitted one.
+    h : int
+        The step to explain.
+    known : (h, k) array, optional
+        The next values of the covariates known in advance.
+    path : str or path, optional
+        Also write the picture there, as .png, .svg or .pdf.
+
+    Returns
+    -------
+    matplotlib Figure
+
+    Examples
+    --------
+    >>> figure = fc.plot.members(fc.Auto().fit(fc.datasets.sunspots()))
+    """
+    explanation = check_model(model)._explained(h, known, with_band=False)
     if not explanation.members:
         raise ValueError(f"{model.name} has no members to draw")
-    heaviest = explanation.members[:_MOST_MEMBERS]
+    heaviest = [member for member in explanation.members[:_MOST_MEMBERS] if member.weight > 0]
     shown = heaviest[::-1]  # rows are drawn from the bottom up
     rows = range(len(shown))
 
-    figure, (left, right) = canvas(columns=2, size=(12, 1.5 + 0.3 * len(shown)), sharey=True)
+    figure, (left, right) = canvas(columns=2, size=(12, 2 + 0.3 * len(shown)), sharey=True)
     left.barh(rows, [100 * member.weight for member in shown], color=BLUE)
     names = [member.name[:_LONGEST_MEMBER_NAME] for member in shown]
     left.set_yticks(rows, names, fontsize="small")
     left.set_xlabel("weight, %")
 
     right.plot([member.forecast for member in shown], rows, "o", color=BLUE)
-    right.axvline(explanation.forecast, color=VERMILION, label="combined")
-    when = explanation.when or f"{h} ahead"
-    right.set_xlabel(f"{plain(explanation.target)}, {when}")
+    combined = sum(member.weight * member.forecast for member in explanation.members)
+    label = "combined"
+    if explanation._rounded(combined) != explanation._rounded(explanation.forecast):
+        label += f", which other effects take to {explanation._rounded(explanation.forecast)}"
+    right.axvline(combined, color=VERMILION, label=label)
+    right.locator_params(axis="x", nbins=4)
+    right.set_xlabel("forecast")
+    figure.suptitle(f"{subject_of(explanation)}: the heaviest members")
     legend(right)
     return finish(figure, path)
