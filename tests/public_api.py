@@ -72,14 +72,14 @@ def _module_api(module):
         is_warning = inspect.isclass(item) and issubclass(item, Warning)
         api[full_name] = _words(item) if callable(item) and not is_warning else []
         if inspect.isclass(item):
-            for member_name in _public_members(item):
+            for member_name in public_members(item):
                 member = inspect.getattr_static(item, member_name, None)
                 words = _words(member) if inspect.isfunction(member) else []
                 api[f"{full_name}.{member_name}"] = words
     return api
 
 
-def _public_members(kind):
+def public_members(kind):
     """The public attributes that a class has from our own code."""
     names = set()
     for base in kind.__mro__:
