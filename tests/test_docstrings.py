@@ -39,8 +39,6 @@ def public_items():
 
 
 ITEMS = public_items()
-# Their result is still a sentence in the place of a type.
-UNTYPED_RESULTS = ("fuzzycast.panel._forecaster.Forecaster.", "fuzzycast.panel._loading.load")
 
 
 def docstring(item):
@@ -103,7 +101,7 @@ def test_docstring_is_complete(name):
     assert lacks(ITEMS[name]) == []
 
 
-@pytest.mark.parametrize("name", [name for name in ITEMS if not name.startswith(UNTYPED_RESULTS)])
+@pytest.mark.parametrize("name", ITEMS)
 def test_a_result_is_a_type_with_any_sentence_indented_below(name):
     """The site shows each line that is not indented as the type of another result."""
     result = sections(ITEMS[name]).get("Returns", "")

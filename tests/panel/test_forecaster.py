@@ -109,6 +109,23 @@ def test_rows_seen_before_are_passed_over_and_new_series_are_fitted(kind):
     assert_allclose(ours["Auto"][:2], afresh["Auto"][:2])
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_updates_in_any_order_keep_every_row(seed):
+    random = np.random.default_rng(seed)
+    df = frame_of({name: random.normal(size=30) for name in "dbeac"})
+    kind = list(KINDS.values())[seed % len(KINDS)]
+    step = df.groupby("unique_id").cumcount()
+    reached = dict.fromkeys("abcde", 0) | {"b": 5, "d": 4}
+    fitted = fc.Forecaster(fc.Naive()).fit(kind(df[step < df["unique_id"].map(reached)]))
+    for _ in range(5):
+        before = df["unique_id"].map(reached) - random.integers(3)
+        reached = {name: size + random.choice([0, 3, 5]) for name, size in reached.items()}
+        is_seen = step < df["unique_id"].map(reached)
+        fitted.update(kind(df[is_seen & (step >= before)].sample(frac=1, random_state=seed)))
+        expected = df[is_seen].sort_values(["unique_id", "ds"], ignore_index=True)
+        assert_frame_equal(as_pandas(fitted.fitted())[list(df)], expected)
+
+
 def test_a_series_is_fitted_once_it_is_long_enough():
     df = frame_of({"a": seasonal(30), "b": seasonal(30, 1)})
     with pytest.warns(fc.SeriesWarning, match="too short"):

@@ -17,7 +17,7 @@ def _with_layout(forecaster: Forecaster, **changes: Any) -> Forecaster:
 
 
 def _panel_of(fitted: Fitted) -> Panel:
-    return fitted.forecaster._panel(fitted.forecaster._fitted_state())
+    return fitted.forecaster._fitted_state().panel
 
 
 def _check_frequency(panel: Panel, freq: Any) -> None:

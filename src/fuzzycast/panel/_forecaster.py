@@ -27,6 +27,7 @@ class _State(NamedTuple):
     """It is replaced whole, so that a call that fails changes nothing."""
 
     rows: Any  # a narwhals frame, as from `own_rows`
+    panel: Panel  # of those rows. Work is done on a copy.
     fits: Fits
 
 
@@ -102,7 +103,8 @@ class Forecaster:
 
         Returns
         -------
-        The forecaster itself.
+        Forecaster
+            The forecaster itself.
 
         Examples
         --------
@@ -111,7 +113,9 @@ class Forecaster:
         """
         rows = own_rows("df", df, self._options.layout)
         panel = Panel(rows, self._options.layout)
-        self._state = _State(rows, _with_missing_fits(panel, panel.dated(), self._options, {}))
+        self._state = _State(
+            rows, panel, _with_missing_fits(panel, panel.dated(), self._options, {})
+        )
         return self
 
     def update(self, new_rows: Any) -> Self:
@@ -127,7 +131,8 @@ class Forecaster:
 
         Returns
         -------
-        The forecaster itself.
+        Forecaster
+            The forecaster itself.
 
         Examples
         --------
@@ -137,21 +142,21 @@ class Forecaster:
         2025-12-01
         """
         state = self._fitted_state()
-        layout = self._options.layout
-        rows = with_new_rows(state.rows, new_rows, layout)
+        before = state.panel
+        rows = with_new_rows(state.rows, before, new_rows)
         if rows is state.rows:
             return self
-        before = self._panel(state)
         panel = grown(before, rows)
         fits = without_replaced_zeros(still_fitting(state.fits, panel), before, panel)
         series = panel.usable()
         labels = panel.ids[series].to_list()
-        lacks_a_fit = [any(label not in own for own in fits.values()) for label in labels]
+        fitted_by_all = set(labels).intersection(*fits.values())
+        lacks_a_fit = [label not in fitted_by_all for label in labels]
         if any(lacks_a_fit):
             # A series that is still too short is reported by `predict`.
             patient = self._options._replace(on_error=lambda failures: None)
             fits = _with_missing_fits(panel, series[lacks_a_fit], patient, fits)
-        self._state = _State(rows, fits)
+        self._state = _State(rows, panel, fits)
         return self
 
     def predict(
@@ -175,7 +180,8 @@ class Forecaster:
 
         Returns
         -------
-        The frame that `fc.forecast` returns.
+        frame
+            The one that `fc.forecast` returns.
 
         Examples
         --------
@@ -187,15 +193,16 @@ class Forecaster:
         require_distinct_columns(options)
         ahead = None if future is None else Future(future, options.layout)
         request = partial(FittedRequest, fits=state.fits)
-        return answer_panel(self._panel(state), options, ahead, request).to_native()
+        return answer_panel(state.panel.copy(), options, ahead, request).to_native()
 
     def fitted(self) -> Any:
         """The in-sample one-step values, which reconciliation needs.
 
         Returns
         -------
-        A frame of the id, the time, the target and a column for each model, with a row for each
-        value that was observed. A model's value is missing where it has none.
+        frame
+            The id, the time, the target and a column for each model, with a row for each value
+            that was observed. A model's value is missing where it has none.
 
         Examples
         --------
@@ -203,7 +210,7 @@ class Forecaster:
         ['unique_id', 'ds', 'y', 'Naive']
         """
         state = self._fitted_state()
-        return _inspection.in_sample(self._panel(state), self._options, state.fits).to_native()
+        return _inspection.in_sample(state.panel.copy(), self._options, state.fits).to_native()
 
     def explain(
         self, series: Any, h: int = 1, *, model: str | None = None, future: Any = None
@@ -223,7 +230,8 @@ class Forecaster:
 
         Returns
         -------
-        An `Explanation`.
+        Explanation
+            Print it to read it.
 
         Examples
         --------
@@ -246,7 +254,8 @@ class Forecaster:
 
         Returns
         -------
-        A `Model` that has seen all the rows of the series.
+        Model
+            It has seen all the rows of the series.
 
         Examples
         --------
@@ -255,7 +264,7 @@ class Forecaster:
         (100, 7)
         """
         state = self._fitted_state()
-        return self._model_in(self._panel(state), state.fits, series, model)
+        return self._model_in(state.panel.copy(), state.fits, series, model)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the options, the rows and the fits to one file, atomically. `fc.load` reads it.
@@ -275,24 +284,25 @@ class Forecaster:
 
     def _save(self, path: str | os.PathLike[str], extra: dict[str, Any]) -> None:
         """`save`, with `extra` entries in the file's header."""
-        _saving.write(path, self._options, *self._fitted_state(), extra)
+        state = self._fitted_state()
+        _saving.write(path, self._options, state.rows, state.fits, extra)
 
     def _restore(self, rows: Any, fits: Fits) -> None:
         """Take on rows from elsewhere, and those of the fits that suit them."""
-        panel = self._panel(_State(rows, fits))
-        self._state = _State(rows, still_fitting(fits, panel))
+        panel = self._panel_of(rows)
+        self._state = _State(rows, panel, still_fitting(fits, panel))
 
     def _adopt(self, df: Any, model: Model) -> bool:
         """Take the rows of one series and its model's fit, if the two have the same steps."""
         history, learned, _ = model._fitted_state()
         layout = self._options.layout
         rows = own_rows("df", df, layout)
-        panel = self._panel(_State(rows, {}))
+        panel = self._panel_of(rows)
         if panel.broken or panel.stops[0] - panel.starts[0] != history.size:
             return False
         (last,) = stamps_at(panel, panel.usable(), panel.stops - 1)
         fit = Fit(history.size, last, Slot((learned, None)))
-        self._state = _State(rows, {model.name: {panel.label(0): fit}})
+        self._state = _State(rows, panel, {model.name: {panel.label(0): fit}})
         return True
 
     def _changed(self, options: Options) -> Self:
@@ -301,7 +311,9 @@ class Forecaster:
         changed = copy.copy(self)
         changed._options = options
         if options.layout.gaps != self._options.layout.gaps:
-            changed._restore(with_every_step(state.rows, self._panel(state)), state.fits)
+            changed._restore(with_every_step(state.rows, state.panel), state.fits)
+        elif options.layout != self._options.layout:
+            changed._restore(state.rows, state.fits)
         return changed
 
     def _ready_to_explain(
@@ -310,7 +322,7 @@ class Forecaster:
         """The series' model, and the `known` that it needs for `h` steps."""
         state = self._fitted_state()
         options = self._asking(h, future)
-        panel = self._panel(state)
+        panel = state.panel.copy()
         number = _number_of(series, panel)
         ahead = None if future is None else Future(future, options.layout)
         make_ready(panel, np.array([number]), options, ahead)
@@ -339,9 +351,9 @@ class Forecaster:
             raise ValueError("the Forecaster is not fitted; call fit(df) first")
         return self._state
 
-    def _panel(self, state: _State) -> Panel:
+    def _panel_of(self, rows: Any) -> Panel:
         with silenced():
-            return Panel(state.rows, self._options.layout)
+            return Panel(rows, self._options.layout)
 
 
 def _number_of(series: Any, panel: Panel) -> int:
@@ -353,6 +365,7 @@ def _number_of(series: Any, panel: Panel) -> int:
 
 def _with_missing_fits(panel: Panel, series: Ints, options: Options, fits: Fits) -> Fits:
     """Fit by forecasting one step, on which the covariates known in advance stay as they are."""
+    panel = panel.copy()
     panel.make_room(1)
     known = slice(panel.outline().variables, None)
     panel.buffer[known, panel.stops] = panel.buffer[known, panel.stops - 1]

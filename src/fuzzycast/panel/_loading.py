@@ -22,8 +22,9 @@ def load(path: str | os.PathLike[str]) -> Model | Forecaster:
 
     Returns
     -------
-    What was saved, fitted if it was saved so. A file of `fuzzycast fit` gives a `Model` if it has
-    one model of one series, and otherwise a `Forecaster`.
+    Model or Forecaster
+        What was saved, fitted if it was saved so. A file of `fuzzycast fit` gives a `Model` if it
+        has one model of one series, and otherwise a `Forecaster`.
 
     Examples
     --------

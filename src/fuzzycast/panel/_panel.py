@@ -1,7 +1,8 @@
 """A long frame as one buffer of series laid end to end, with its gaps estimated."""
 
+import copy
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import narwhals as nw
 import numpy as np
@@ -76,6 +77,7 @@ class Panel:
     levels : those of each covariate, which has a row for each; none if it holds numbers
     categories : those levels, by the first of their rows in the buffer
     origins : the column of each series' first step, which may lie before its first value
+    row_stops : where each series' rows end, if the frame has them together and in order
     gaps : which values are estimates; None if none is
     broken : why some series cannot be used at all
     """
@@ -93,6 +95,7 @@ class Panel:
         }
         self.categories: Categories = {}
         self.buffer = self._read_values(frame, grouping.order)
+        self.row_stops = grouping.offsets[1:]
         self.origins = grouping.offsets[:-1]
         self.starts = self.origins
         self.stops = grouping.offsets[1:]
@@ -114,6 +117,12 @@ class Panel:
     def target(self) -> Floats:
         """The buffer's row of values to forecast."""
         return self.buffer[0]
+
+    def copy(self) -> Self:
+        """One in which room can be made, and series marked, while this one stays as it is."""
+        other = copy.copy(self)
+        other.broken = dict(self.broken)
+        return other
 
     def label(self, series: int) -> Any:
         """The series' id, as a Python value."""

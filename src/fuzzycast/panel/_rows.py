@@ -5,26 +5,25 @@ from typing import Any
 import narwhals as nw
 import numpy as np
 
-from .._checks import Flags
+from .._checks import Flags, Ints
 from ._categories import decoded, encoded_like
 from ._clock import Clock
 from ._columns import as_frame, may_hold_text, numbers
-from ._grouping import expand, sort_order
+from ._grouping import expand, group
 from ._options import Layout
 from ._panel import Panel
 
 # Columns that are added for a join.
 _OLD_ROW = "old row"
 _NEW_ROW = "new row"
-_LAST = "last stamp"
 
 
 def own_rows(name: str, df: Any, layout: Layout) -> Any:
-    """A narwhals copy of the columns that are used, sorted by id and time, with numbers as floats."""
+    """A narwhals copy of the columns that are used, series by series, with numbers as floats."""
     if hasattr(df, "map_partitions"):
         raise ValueError(f"{name} must be a frame in memory; compute it first")
     frame = as_frame(name, df, layout.input_columns)[layout.input_columns]
-    return _sorted(_with_floats(nw.maybe_reset_index(frame), layout), layout)
+    return _grouped(_with_floats(nw.maybe_reset_index(frame), layout), layout)
 
 
 def _with_floats(frame: Any, layout: Layout) -> Any:
@@ -37,32 +36,49 @@ def _with_floats(frame: Any, layout: Layout) -> Any:
     return frame.with_columns(*columns)
 
 
-def _sorted(frame: Any, layout: Layout) -> Any:
-    order = sort_order(frame[layout.id_col], Clock(frame[layout.time_col]).utc)
-    return nw.maybe_reset_index(frame[order])
+def _grouped(frame: Any, layout: Layout) -> Any:
+    """A copy in which the rows of each series are together, oldest first."""
+    order = group(frame[layout.id_col], Clock(frame[layout.time_col])).order
+    return nw.maybe_reset_index(frame[np.arange(len(frame))[order]])
 
 
-def with_new_rows(rows: Any, new_rows: Any, layout: Layout) -> Any:
-    """The rows, and those of the new ones that come after the last of their series.
+def with_new_rows(rows: Any, panel: Panel, new_rows: Any) -> Any:
+    """The rows of a panel, and those of the new ones that come after the last of their series.
 
     It is `rows` itself if there are none such. An earlier row must equal the one that was seen.
     """
     if _is_empty(new_rows):
         return rows
+    layout = panel.layout
     old = _plain(rows)
     new = _in_types_of(old, decoded(own_rows("new_rows", new_rows, layout)), layout)
-    old_keys = _keys(old, layout).with_row_index(_OLD_ROW)
-    new_keys = _keys(new, layout).with_row_index(_NEW_ROW)
-    ends = old_keys.group_by("id").agg(nw.col("stamp").max().alias(_LAST))
-    earlier = new_keys.join(ends, on="id").filter(nw.col("stamp") <= nw.col(_LAST))
-    is_new = np.ones(len(new), bool)
-    if len(earlier):
-        is_new[earlier[_NEW_ROW].to_numpy()] = False
-        _refuse_revisions(old, new, ~is_new, earlier.join(old_keys, on=["id", "stamp"]), layout)
-    if not is_new.any():
+    old_stamps = Clock(old[layout.time_col]).utc
+    new_stamps = Clock(new[layout.time_col]).utc
+
+    series = _series_of(new, panel)
+    is_known = series < len(panel.ids)
+    places = np.append(panel.row_stops, len(old))[series]  # new series go last
+    is_earlier = is_known & (new_stamps <= old_stamps[places - 1])
+    if is_earlier.any():
+        recent = old[np.flatnonzero(old_stamps >= new_stamps[is_earlier].min())]
+        _refuse_revisions(recent, new[np.flatnonzero(is_earlier)], layout)
+    if is_earlier.all():
         return rows
-    joined = nw.maybe_reset_index(nw.concat([old, new[np.flatnonzero(is_new)]]))
-    return _sorted(encoded_like(rows, joined), layout)
+
+    # Sorting all the rows again would take longer than a forecast.
+    taken = np.flatnonzero(~is_earlier)
+    taken = taken[np.argsort(series[taken], kind="stable")]
+    order = np.insert(np.arange(len(old)), places[taken], len(old) + taken)
+    joined = nw.maybe_reset_index(nw.concat([old, new]))
+    return encoded_like(rows, nw.maybe_reset_index(joined[order]))
+
+
+def _series_of(new: Any, panel: Panel) -> Ints:
+    """The number of each row's series, or the count of the panel's series if it is none of them."""
+    count = len(panel.ids)
+    number_of = dict(zip(panel.ids.to_list(), range(count), strict=True))
+    labels = new[panel.layout.id_col].to_list()
+    return np.array([number_of.get(label, count) for label in labels], np.int64)
 
 
 def with_every_step(rows: Any, panel: Panel) -> Any:
@@ -80,7 +96,7 @@ def with_every_step(rows: Any, panel: Panel) -> Any:
         nw.lit(_absent_value(layout), nw.Float64).alias(layout.target_col),
     )
     joined = nw.maybe_reset_index(nw.concat([_plain(rows), _plain(absent)], how="diagonal"))
-    return _sorted(encoded_like(rows, joined), layout)
+    return _grouped(encoded_like(rows, joined), layout)
 
 
 def _absent_value(layout: Layout) -> float:
@@ -188,15 +204,17 @@ def _cast(column: Any, dtype: Any) -> Any:
     return cast
 
 
-def _refuse_revisions(rows: Any, new: Any, is_earlier: Flags, pairs: Any, layout: Layout) -> None:
-    """`pairs` has the numbers of the earlier new rows that were seen, and of those that they repeat."""
+def _refuse_revisions(rows: Any, new: Any, layout: Layout) -> None:
+    """The `new` rows are all from before the last of their series."""
+    new_keys = _keys(new, layout).with_row_index(_NEW_ROW)
+    pairs = new_keys.join(_keys(rows, layout).with_row_index(_OLD_ROW), on=["id", "stamp"])
     repeats = pairs[_NEW_ROW].to_numpy()
     seen = rows[pairs[_OLD_ROW].to_numpy()]
     again = new[repeats]
     is_equal = np.ones(len(pairs), bool)
     for name in layout.value_columns:
         is_equal &= _are_equal(seen[name], again[name])
-    is_revised = is_earlier & ~_stand_for_no_row(new, layout)
+    is_revised = ~_stand_for_no_row(new, layout)
     is_revised[repeats] = ~is_equal
     if is_revised.any():
         row = new[[int(is_revised.argmax())]]
