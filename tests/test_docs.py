@@ -42,8 +42,7 @@ def readers_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     months = pl.date_range(pl.date(2015, 1, 1), pl.date(2020, 12, 1), "1mo", eager=True)
     sales = pl.DataFrame({"month": months, "sales": seasonal(len(months))})
-    sales[:-2].write_csv("sales.csv")
-    sales[-2:].write_csv("new-rows.csv")
+    sales.write_csv("sales.csv")
 
 
 def test_examples_commands_and_links_are_found():
@@ -61,6 +60,18 @@ def test_examples(page):
     for command in commands_in(page):
         words = shlex.split(command, comments=True)
         subprocess.run([sys.executable, "-m", *words], check=True, capture_output=True)
+
+
+@pytest.mark.usefixtures("readers_folder")
+def test_the_tutorial_shows_what_it_prints():
+    """But for the last digits of its tables, which may depend on the processor."""
+    page = ROOT / "docs" / "tutorial.md"
+    done = run_python(code_in(page, "python"))
+    printed, shown = (
+        re.sub(r"(\.\d\d)\d+ *", r"\1", text).splitlines()
+        for text in (done.stdout + done.stderr, code_in(page, "text"))
+    )
+    assert [line for line in shown if line and line not in printed] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
