@@ -81,9 +81,7 @@ def run(
     check_future(fitted.layout, future)
 
     series = fitted.find_series(data.series)
-    model, known = fitted.forecaster._ready_to_explain(
-        series, h, _chosen_model(fitted, choice), future
-    )
+    model, known = fitted.state.ready_to_explain(series, h, _chosen_model(fitted, choice), future)
     explanation = model.explain(h, known=known)
     if plot_path:
         _draw(_choose_picture(model, explanation, picture), model, h, known, plot_path)

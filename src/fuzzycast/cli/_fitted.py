@@ -4,9 +4,11 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from ..panel import Forecaster, Layout, OnError
+from ..core import Model
+from ..panel import FittedPanel, Layout, Options, SeriesFailure, fitting_options
 from ..tables import LEADING_COLUMNS, listing, matching
 from ._input import Loaded, series_names
+from ._many_series import data_arguments
 from ._options import Data
 
 
@@ -21,26 +23,23 @@ class Table(NamedTuple):
 class Fitted(NamedTuple):
     """A panel from Python may have other names and types than the commands' frames have."""
 
-    forecaster: Forecaster
+    state: FittedPanel
     table: Table
     began_as_model: bool  # as one model of one series, and not as a panel
 
     @property
     def layout(self) -> Layout:
-        return self.forecaster._options.layout
+        return self.state.options.layout
 
     @property
     def model_names(self) -> list[str]:
-        return [model.name for model in self.forecaster._options.models]
+        return [model.name for model in self.state.options.models]
 
     def rows(self) -> pl.DataFrame:
         """The ids, stamps and values that the panel has seen, with the commands' column names."""
         names = [*self.layout.key_columns, self.layout.target_col]
-        rows = self.forecaster._fitted_state().rows[names].to_polars()
+        rows = self.state.rows[names].to_polars()
         return rows.rename(dict(zip(names, LEADING_COLUMNS, strict=True))).fill_nan(None)
-
-    def reporting_to(self, on_error: OnError) -> Forecaster:
-        return self.forecaster._changed(self.forecaster._options._replace(on_error=on_error))
 
     def find_series(self, wanted: str | None) -> Any:
         """The id that --series names. Without it, there must be just one."""
@@ -55,6 +54,14 @@ class Fitted(NamedTuple):
                 f"there is no single series {wanted!r}; the model has {listing(list(by_name))}"
             )
         return by_name[found[0]]
+
+
+def options_of(
+    models: list[Model], layout: Layout, fallback: str | None, failures: list[SeriesFailure]
+) -> Options:
+    """A fit with them adds the series that fail to `failures`."""
+    arguments = layout._asdict() | data_arguments(layout, fallback, failures)
+    return fitting_options(models=models, progress=None, **arguments)
 
 
 def several_series(names: list[str]) -> str:

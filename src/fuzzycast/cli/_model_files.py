@@ -21,10 +21,9 @@ from .._notices import silenced
 from ..calendars import Rules, Timeline, parse_frequency, spell
 from ..core import Model, State, decode_columns
 from ..models import load_with_header
-from ..panel import Clock, Forecaster, Layout
-from ._fitted import Fitted, Table
+from ..panel import Clock, FittedPanel, Layout
+from ._fitted import Fitted, Table, options_of
 from ._input import layout_of
-from ._many_series import data_arguments
 from ._options import Data
 from ._terminal import note
 
@@ -87,15 +86,15 @@ def _columns(state: State, rows: range) -> dict[str, list[Any]]:
     return decode_columns(values, state.names, history.categories or {}, rows)
 
 
-def _panel_of(model: Model, rows: pl.DataFrame, layout: Layout, timeline: Timeline) -> Forecaster:
+def _panel_of(model: Model, rows: pl.DataFrame, layout: Layout, timeline: Timeline) -> FittedPanel:
     """The model's frequency is named only if the rows do not show it, as no name says all of it."""
+    options = options_of([model], layout, fallback=None, failures=[])
     named = layout._replace(freq=spell(timeline.calendar.frequency, timeline.time.day))
-    for each in (layout, named):
-        forecaster = Forecaster(model, **data_arguments(each, None, []))
-        if forecaster._adopt(rows, model):
-            return forecaster
+    for each in (options, options._replace(layout=named)):
+        if state := FittedPanel.of_model(each, rows, model):
+            return state
     note("The model is fitted again, since its rows show another calendar than its first ones did.")
-    return Forecaster(model, **data_arguments(layout, None, [])).fit(rows)
+    return FittedPanel.fit(options, rows)
 
 
 def open_model(path: str) -> Fitted:
@@ -118,6 +117,6 @@ def open_model(path: str) -> Fitted:
     columns = {"unique_id": name, "ds": _stamps(timeline, clock), "y": y, **covariates, **known}
     rows = pl.DataFrame(columns).filter(timeline.has_row)
     with silenced():  # its gaps were reported when it was fitted
-        forecaster = _panel_of(model, rows, layout, timeline)
+        panel = _panel_of(model, rows, layout, timeline)
     table = Table(entry["options"], entry["dated"], has_ids=False)
-    return Fitted(forecaster, table, began_as_model=True)
+    return Fitted(panel, table, began_as_model=True)

@@ -87,8 +87,8 @@ def _under_own_names(rows: pl.DataFrame, fitted: Fitted) -> pl.DataFrame:
     return rows
 
 
-def take_in(fitted: Fitted, loaded: Loaded) -> pl.DataFrame | None:
-    """Update the panel in place. Return the rows with the next values of any known covariates."""
+def take_in(fitted: Fitted, loaded: Loaded) -> tuple[Fitted, pl.DataFrame | None]:
+    """The updated panel, and the rows with the next values of any known covariates."""
     seen = fitted.rows()
     rows = _in_panel_terms(fitted, loaded, seen)
     last_value = pl.col("ds").filter(pl.col("y").is_not_null()).max()
@@ -105,6 +105,7 @@ def take_in(fitted: Fitted, loaded: Loaded) -> pl.DataFrame | None:
 
     taken = _under_own_names(pl.concat([old, new]), fitted)
     if loaded.layout.gaps == "raise" and fitted.layout.gaps != "raise":
-        refuse_new_gaps(fitted.forecaster, taken)
-    fitted.forecaster.update(taken)
-    return _under_own_names(future, fitted) if fitted.layout.known and future.height else None
+        refuse_new_gaps(fitted.state, taken)
+    updated = fitted._replace(state=fitted.state.updated(taken))
+    has_future = fitted.layout.known and future.height
+    return updated, _under_own_names(future, fitted) if has_future else None

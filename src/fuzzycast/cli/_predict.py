@@ -1,6 +1,5 @@
 """`fuzzycast predict`: forecasts from a saved file, after any new rows."""
 
-import narwhals as nw
 import polars as pl
 
 from .. import _checks
@@ -22,10 +21,7 @@ def _forecasts(
     layout = fitted.layout
     check_future(layout, future)
     failures: list[SeriesFailure] = []
-    native = fitted.reporting_to(failures.extend).predict(
-        h, wanted.levels, quantiles=wanted.quantiles or None, future=future
-    )
-    forecasts = nw.from_native(native, eager_only=True).to_polars()
+    forecasts = fitted.state.reporting_to(failures.extend).predict(h, wanted, future).to_polars()
     forecasts = forecasts.rename({layout.id_col: "unique_id", layout.time_col: "ds"})
     total = fitted.rows()["unique_id"].n_unique()
     if series is not None:
@@ -34,7 +30,7 @@ def _forecasts(
         failures = [failure for failure in failures if failure.series == label]
         total = 1
 
-    fallback = fitted.forecaster._options.fallback
+    fallback = fitted.state.options.fallback
     has_results = any(forecasts[name].is_not_null().any() for name in fitted.model_names)
     report_failures(failures, total, fallback.name if fallback else None, has_results=has_results)
     return forecasts.cast({"unique_id": pl.String})
@@ -62,7 +58,7 @@ def run(
     future = None
     if source is not None:
         keep_codes = fitted.rows()["ds"].dtype.is_integer()
-        future = take_in(fitted, load(source, data, keep_codes=keep_codes))
+        fitted, future = take_in(fitted, load(source, data, keep_codes=keep_codes))
     forecasts = _forecasts(fitted, h, wanted, future, data.series)
 
     if plot_path:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..core import HEADER
-from ..panel import LONE_SERIES, Forecaster, holds_a_panel, load_panel
+from ..panel import LONE_SERIES, Layout, holds_a_panel, load_panel
 from ..tables import LEADING_COLUMNS
 from ._fitted import Fitted, Table
 from ._input import series_names
@@ -24,7 +24,7 @@ def save(fitted: Fitted, path: str) -> None:
     extra: dict[str, Any] = {_TABLE: fitted.table._asdict()}
     if fitted.began_as_model and len(names) == 1:
         extra[LONE_SERIES] = names[0]
-    fitted.forecaster._save(path, extra)
+    fitted.state.save(path, extra)
 
     what = ", ".join(fitted.model_names)
     if len(names) > 1:
@@ -39,9 +39,8 @@ def is_saved_file(path: str) -> bool:
         return HEADER in archive.namelist() or holds_a_panel(path)
 
 
-def _stand_in_table(forecaster: Forecaster) -> Table:
+def _stand_in_table(layout: Layout) -> Table:
     """That of a panel which Python saved. New rows are expected under the names that it chose."""
-    layout = forecaster._options.layout
     usual_id, usual_time, usual_target = LEADING_COLUMNS
     options: dict[str, Any] = {"gaps": layout.gaps}
     if layout.id_col != usual_id:
@@ -54,9 +53,9 @@ def _stand_in_table(forecaster: Forecaster) -> Table:
 
 
 def _open_panel(path: str) -> Fitted:
-    forecaster, header = load_panel(path)
-    table = Table(**header[_TABLE]) if _TABLE in header else _stand_in_table(forecaster)
-    fitted = Fitted(forecaster, table, began_as_model=LONE_SERIES in header)
+    state, header = load_panel(path)
+    table = Table(**header[_TABLE]) if _TABLE in header else _stand_in_table(state.options.layout)
+    fitted = Fitted(state, table, began_as_model=LONE_SERIES in header)
     stamps = fitted.rows()["ds"]
     if not (stamps.dtype.is_temporal() or stamps.dtype.is_integer()):
         raise ValueError(f"the time stamps of {path} are pandas periods; open it with fc.load")

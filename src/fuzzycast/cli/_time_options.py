@@ -5,19 +5,10 @@ from typing import Any
 from .._notices import collecting
 from ..calendars import Holidays, parse_frequency
 from ..core import GapWarning
-from ..panel import Forecaster, Panel
+from ..panel import FittedPanel, Panel
 from ._fitted import Fitted
 from ._input import layout_of
 from ._options import Data
-
-
-def _with_layout(forecaster: Forecaster, **changes: Any) -> Forecaster:
-    options = forecaster._options
-    return forecaster._changed(options._replace(layout=options.layout._replace(**changes)))
-
-
-def _panel_of(fitted: Fitted) -> Panel:
-    return fitted.forecaster._fitted_state().panel
 
 
 def _check_frequency(panel: Panel, freq: Any) -> None:
@@ -47,22 +38,22 @@ def with_time_options(fitted: Fitted, data: Data) -> Fitted:
     """The command may change what becomes of new gaps, and the holidays that are still to come."""
     given = layout_of(data, covariates=[], known=[])
     remembered = fitted.table.options
-    forecaster = fitted.forecaster
+    state = fitted.state
     if data.freq != remembered.get("freq"):
-        _check_frequency(_panel_of(fitted), given.freq)
+        _check_frequency(state.panel, given.freq)
     if given.holidays is not None:
-        _check_holidays(_panel_of(fitted), given.holidays)
-        forecaster = _with_layout(forecaster, holidays=given.holidays)
+        _check_holidays(state.panel, given.holidays)
+        state = state.with_layout(holidays=given.holidays)
     if given.gaps not in (fitted.layout.gaps, "raise"):  # which is left to `refuse_new_gaps`
-        forecaster = _with_layout(forecaster, gaps=given.gaps)
+        state = state.with_layout(gaps=given.gaps)
         remembered = remembered | {"gaps": given.gaps}
-    return fitted._replace(forecaster=forecaster, table=fitted.table._replace(options=remembered))
+    return fitted._replace(state=state, table=fitted.table._replace(options=remembered))
 
 
-def refuse_new_gaps(forecaster: Forecaster, rows: Any) -> None:
+def refuse_new_gaps(state: FittedPanel, rows: Any) -> None:
     """For --gaps raise on a panel with another policy, whose earlier gaps are no fault."""
     notices: list[Warning] = []
     with collecting(notices.append):
-        _with_layout(forecaster, gaps="fill").update(rows)
+        state.with_layout(gaps="fill").updated(rows)
     if any(isinstance(notice, GapWarning) for notice in notices):
         raise ValueError("the new rows leave gaps; fill them, or leave out --gaps raise")

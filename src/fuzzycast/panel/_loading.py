@@ -6,7 +6,9 @@ from typing import Any
 from ..core import Model
 from ..models import load as load_model
 from . import _saving
+from ._fitted import FittedPanel
 from ._forecaster import Forecaster
+from ._options import fitting_options
 
 # In a panel's header, the id of the one series whose model `load` gives in place of the panel.
 LONE_SERIES = "lone_series"
@@ -34,15 +36,14 @@ def load(path: str | os.PathLike[str]) -> Model | Forecaster:
     """
     if not _saving.holds_a_panel(path):
         return load_model(path)
-    forecaster, header = load_panel(path)
+    state, header = load_panel(path)
     if LONE_SERIES in header:
-        return forecaster.model_for(header[LONE_SERIES])
-    return forecaster
+        return state.model_for(header[LONE_SERIES], None)
+    return Forecaster._of(state)
 
 
-def load_panel(path: str | os.PathLike[str]) -> tuple[Forecaster, dict[str, Any]]:
-    """The forecaster, and the file's header."""
+def load_panel(path: str | os.PathLike[str]) -> tuple[FittedPanel, dict[str, Any]]:
+    """The panel, and the file's header."""
     with _saving.read(path) as saved:
-        forecaster = Forecaster(**saved.arguments)
-        forecaster._restore(saved.rows, saved.fits)
-    return forecaster, saved.header
+        state = FittedPanel.restored(fitting_options(**saved.arguments), saved.rows, saved.fits)
+    return state, saved.header

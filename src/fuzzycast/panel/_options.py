@@ -144,6 +144,11 @@ def check_options(
     return options
 
 
+def fitting_options(**arguments: Any) -> Options:
+    """`check_options` for a panel that is fitted now, and asked for forecasts later."""
+    return check_options(h=1, level=None, quantiles=None, windows=None, **arguments)
+
+
 def require_future(layout: Layout, future: Any) -> None:
     if bool(layout.known) != (future is not None):
         raise ValueError(
