@@ -1,7 +1,10 @@
 """A fitted panel, against `fc.forecast` and against a model for each series."""
 
+import copy
 import io
+import pickle
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
 import numpy as np
@@ -326,3 +329,67 @@ def test_only_a_series_whose_assumed_zeros_are_replaced_is_fitted_again():
     assert_allclose(ours[:H], fc.Auto().fit(values_of(df[:60])).predict(H), rtol=1e-7)
     kept = fc.Auto().fit(values_of(df[60:115])).update(values_of(df[115:]))
     assert_allclose(ours[H:], kept.predict(H), rtol=1e-7)
+
+
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda f: pickle.loads(pickle.dumps(f))])
+def test_updates_from_several_threads_keep_every_row(duplicate):
+    df = panel()
+    old, new = split(df, 10)
+    original = fc.Forecaster(fc.Naive()).fit(old)
+    fitted = duplicate(original)
+
+    def feed(rows):
+        for i in range(len(rows)):
+            fitted.update(rows.iloc[[i]])
+
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(feed, [rows for _, rows in new.groupby("unique_id")]))
+    assert_allclose(fitted.fitted()["y"], df["y"])
+    assert len(original.fitted()) == len(old)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_hour_that_clocks_repeat_may_come_in_another_zone_and_unit(kind):
+    ds = pd.date_range(end="2025-10-26 01:00", periods=50, freq="h", tz="UTC", unit="ns")
+    df = pd.DataFrame({"unique_id": "a", "ds": ds.tz_convert("Europe/Berlin"), "y": range(50)})
+    old, new = split(df, 2)
+    new["ds"] = ds[-2:].as_unit("ms")
+    fitted = fc.Forecaster(fc.Naive()).fit(KINDS[kind](old)).update(KINDS[kind](new))
+    assert as_pandas(fitted.fitted())["ds"].tolist() == ds.tolist()
+
+
+@pytest.mark.filterwarnings("ignore::fuzzycast.GapWarning")
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("blank", [None, np.nan])
+@pytest.mark.parametrize("name", ["y", "number", "flag", "text", "category", "code"])
+def test_a_column_of_the_new_rows_may_be_all_missing(kind, blank, name, tmp_path):
+    df = panel()
+    turn = np.arange(len(df)) % 2
+    df = df.assign(number=turn + 0.5, flag=turn == 1, text=np.array(["sun", "rain"])[turn])
+    df = df.assign(category=df["text"].astype("category"))
+    df = df.assign(code=turn if kind == "polars" else pd.Categorical(turn))
+    old, new = split(df, 2)
+    first, second = split(new, 1)
+    fitted = fc.Forecaster(fc.Naive(), covariates=list(df)[3:]).fit(KINDS[kind](old))
+
+    first = first.assign(**{name: blank})
+    fitted.update(KINDS[kind](first)).save(tmp_path / "panel.fzc")
+    for each in (fitted, fc.load(tmp_path / "panel.fzc")):
+        each.update(KINDS[kind](first)).update(KINDS[kind](second))
+        assert_allclose(as_pandas(each.predict(1))["Naive"], second["y"])
+
+
+@pytest.mark.filterwarnings("ignore::fuzzycast.GapWarning")
+@pytest.mark.parametrize("row", [5, -1])
+def test_flags_that_a_missing_one_turns_into_objects_are_still_numbers(row):
+    df = panel().assign(flag=True).astype({"flag": object})
+    df.loc[df.index[row], "flag"] = None
+    old, new = (rows.infer_objects() for rows in split(df, 1))
+    fitted = fc.Forecaster(fc.Naive(), covariates=["flag"]).fit(old).update(new)
+    assert len(fitted.fitted()) == len(df)
+
+
+def test_a_lazy_frame_of_new_rows_may_be_empty():
+    df = pl.from_pandas(panel())
+    fitted = fc.Forecaster(fc.Naive()).fit(df)
+    assert fitted.update(df.lazy().head(0)).fitted().height == df.height

@@ -1,6 +1,7 @@
 """`fc.Forecaster`: a panel that is fitted once, and then takes new rows."""
 
 import os
+import threading
 from collections.abc import Sequence
 from typing import Any, Self
 
@@ -67,6 +68,7 @@ class Forecaster:
             progress=progress,
         )
         self._state: FittedPanel | None = None
+        self._changing = threading.RLock()  # or one thread's update would undo another's
 
     def fit(self, df: Any) -> Self:
         """Fit every model to every series, in place of any earlier fits.
@@ -86,7 +88,8 @@ class Forecaster:
         >>> fc.Forecaster([fc.Auto(), fc.Naive()]).fit(fc.datasets.sales()).predict(1).columns
         ['unique_id', 'ds', 'Auto', 'Naive']
         """
-        self._state = FittedPanel.fit(self._options, df)
+        with self._changing:
+            self._state = FittedPanel.fit(self._options, df)
         return self
 
     def update(self, new_rows: Any) -> Self:
@@ -112,7 +115,8 @@ class Forecaster:
         >>> print(stores.update(sales[-6:]).predict(1)["ds"][0])
         2025-12-01
         """
-        self._state = self._fitted_state().updated(new_rows)
+        with self._changing:
+            self._state = self._fitted_state().updated(new_rows)
         return self
 
     def predict(
@@ -230,6 +234,12 @@ class Forecaster:
         (21, 3)
         """
         self._fitted_state().save(path, {})
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_changing"}
+
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        vars(self).update(attributes, _changing=threading.RLock())
 
     @classmethod
     def _of(cls, state: FittedPanel) -> Self:

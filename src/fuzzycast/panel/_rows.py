@@ -12,6 +12,7 @@ from ._columns import as_frame, may_hold_text, numbers
 from ._grouping import expand, group
 from ._options import Layout
 from ._panel import Panel
+from ._types import in_types_of, stored_as, with_floats
 
 # Columns that are added for a join.
 _OLD_ROW = "old row"
@@ -23,17 +24,7 @@ def own_rows(name: str, df: Any, layout: Layout) -> Any:
     if hasattr(df, "map_partitions"):
         raise ValueError(f"{name} must be a frame in memory; compute it first")
     frame = as_frame(name, df, layout.input_columns)[layout.input_columns]
-    return _grouped(_with_floats(nw.maybe_reset_index(frame), layout), layout)
-
-
-def _with_floats(frame: Any, layout: Layout) -> Any:
-    """So that whole numbers can be followed by fractions."""
-    names = [name for name in layout.covariate_columns if not may_hold_text(frame[name])]
-    columns = [
-        nw.new_series(name, numbers(frame[name]), backend=frame.implementation)
-        for name in (layout.target_col, *names)
-    ]
-    return frame.with_columns(*columns)
+    return _grouped(with_floats(nw.maybe_reset_index(frame), layout), layout)
 
 
 def _grouped(frame: Any, layout: Layout) -> Any:
@@ -51,7 +42,7 @@ def with_new_rows(rows: Any, panel: Panel, new_rows: Any) -> Any:
         return rows
     layout = panel.layout
     old = _plain(rows)
-    new = _in_types_of(old, decoded(own_rows("new_rows", new_rows, layout)), layout)
+    new = in_types_of(old, decoded(own_rows("new_rows", new_rows, layout)), layout)
     old_stamps = Clock(old[layout.time_col]).utc
     new_stamps = Clock(new[layout.time_col]).utc
 
@@ -106,13 +97,15 @@ def _absent_value(layout: Layout) -> float:
 
 def _is_empty(df: Any) -> bool:
     frame = nw.from_native(df, pass_through=True)
+    if isinstance(frame, nw.LazyFrame) and not hasattr(df, "map_partitions"):
+        frame = frame.head(1).collect()
     return isinstance(frame, nw.DataFrame) and not len(frame)
 
 
 def _plain(rows: Any) -> Any:
     """Without categories, and with null allowed in any column."""
     rows = decoded(rows)
-    return _stored_as(rows, rows)
+    return stored_as(rows, rows)
 
 
 def _keys(frame: Any, layout: Layout) -> Any:
@@ -121,87 +114,6 @@ def _keys(frame: Any, layout: Layout) -> Any:
         ids = ids.cast(nw.String)
     stamps = nw.new_series("stamp", Clock(frame[layout.time_col]).utc, backend=ids.implementation)
     return ids.alias("id").to_frame().with_columns(stamps)
-
-
-def _kind_of(dtype: Any) -> str:
-    """Types of one kind can stand for each other."""
-    if dtype.is_integer():
-        return "whole numbers"
-    if dtype == nw.Datetime:
-        return "times without a zone" if dtype.time_zone is None else "times with a zone"
-    return "text" if dtype in (nw.String, nw.Categorical, nw.Enum) else str(dtype)
-
-
-def _in_types_of(rows: Any, new: Any, layout: Layout) -> Any:
-    if new.implementation != rows.implementation:
-        new = _in_library_of(rows, new, layout)
-    for name in layout.input_columns:
-        wanted = rows[name].dtype
-        given = new[name]
-        if _kind_of(given.dtype) != _kind_of(wanted):
-            raise ValueError(
-                f"column {name!r} of new_rows holds {_kind_of(given.dtype)}, but the first rows "
-                f"held {_kind_of(wanted)}; convert it"
-            )
-        if name in layout.key_columns and rows.implementation.is_pandas_like():
-            new = new.with_columns(_cast_in_pandas(given, rows[name].to_native().dtype))
-        elif given.dtype != wanted:
-            new = new.with_columns(_cast(given, wanted))
-    return _stored_as(rows, new)
-
-
-def _in_library_of(rows: Any, new: Any, layout: Layout) -> Any:
-    try:
-        table = new.to_arrow()
-    except ImportError:
-        raise ValueError(
-            f"new_rows must be a {rows.implementation} frame, as the first rows were, unless "
-            f"pyarrow is installed; got one of {new.implementation}"
-        ) from None
-    if rows.implementation.is_pandas():
-        has_date_objects = rows[layout.time_col].dtype == nw.Object
-        return decoded(nw.from_native(table.to_pandas(date_as_object=has_date_objects)))
-    return decoded(nw.from_arrow(table, backend=rows.implementation))
-
-
-def _stored_as(rows: Any, new: Any) -> Any:
-    """Arrow does not join types that narwhals takes for one, such as its two for text."""
-    if not rows.implementation.is_pyarrow():
-        return new
-    fields = [field.with_nullable(True) for field in rows.to_native().schema]
-    return nw.from_native(new.to_native().cast(nw.get_native_namespace(new).schema(fields)))
-
-
-def _misfit(column: Any, dtype: Any) -> ValueError:
-    return ValueError(f"column {column.name!r} of new_rows does not fit the type {dtype}")
-
-
-def _cast_in_pandas(column: Any, dtype: Any) -> Any:
-    """As `_cast`. pandas has more zones, periods and storages than narwhals tells apart."""
-    native = column.to_native()
-    if native.dtype == dtype:
-        return column
-    try:
-        cast = native.astype(dtype)
-    except (TypeError, ValueError, OverflowError):
-        raise _misfit(column, dtype) from None
-    if not (cast.astype(object) == native.astype(object)).all():
-        raise _misfit(column, dtype)
-    return nw.from_native(cast, series_only=True)
-
-
-def _cast(column: Any, dtype: Any) -> Any:
-    """The column in a type of its kind, which must hold its values exactly."""
-    refusal = _misfit(column, dtype)
-    if column.dtype == nw.Datetime and dtype.time_zone is not None:
-        column = column.dt.convert_time_zone(dtype.time_zone)
-    try:
-        cast = column.cast(dtype)
-    except Exception:  # each library has errors of its own
-        raise refusal from None
-    if cast.to_list() != column.to_list():
-        raise refusal
-    return cast
 
 
 def _refuse_revisions(rows: Any, new: Any, layout: Layout) -> None:
