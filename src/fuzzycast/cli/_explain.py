@@ -76,6 +76,11 @@ def run(
     future = None
     if is_saved_file(source):
         fitted, data = open_saved(source, data)
+        if fitted.layout.known:
+            raise ValueError(
+                f"{source} lacks the next values of its --known columns; explain the file of data "
+                "instead, with rows for those dates"
+            )
     else:
         fitted, future = _fit_one(source, data, choice)
     check_future(fitted.layout, future)

@@ -69,7 +69,7 @@ def _example(name: str) -> io.StringIO | None:
     return None
 
 
-def _reader_options(data: Data, keep_codes: bool) -> Options:
+def reader_options(data: Data) -> Options:
     items = [*(data.covariates or ()), *(data.known or ())]
     parts = [part for item in items for part in item.split(",")]
     options = Options(
@@ -87,16 +87,17 @@ def _reader_options(data: Data, keep_codes: bool) -> Options:
         freq=data.freq if data.aggregate else None,
         timezone=data.timezone,
         covariates=(*items, *parts),
-        keep_codes=keep_codes or _WEEKLY.fullmatch(data.freq or "") is not None,
+        keep_codes=_WEEKLY.fullmatch(data.freq or "") is not None,
     )
     return check_options(options)
 
 
-def _read(source: str, options: Options) -> Reading:
+def read_source(source: str, options: Options) -> Reading:
+    """Read a file, standard input or an example, and say what was understood."""
     example = _example(source)
-    if example is None:
-        return read(source, options)
-    return read(example, options, name=source)
+    reading = read(source, options) if example is None else read(example, options, name=source)
+    note(reading.summary)
+    return reading
 
 
 def _only_series(frame: pl.DataFrame, wanted: str) -> pl.DataFrame:
@@ -136,19 +137,26 @@ def _split_at_last_values(frame: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFra
     return frame.filter(~is_later), later
 
 
+def closing_zero(name: str, whole: pl.DataFrame) -> pl.DataFrame:
+    """A row of the series with a zero, at the stamp of the file's last value."""
+    last = whole.drop_nulls("y").select(pl.col("ds").max())
+    return last.with_columns(unique_id=pl.lit(name), y=0.0)
+
+
 def _with_closing_zero(series: pl.DataFrame, whole: pl.DataFrame) -> pl.DataFrame:
     """One series, up to the file's last value. With --gaps zero, nothing happened to it since."""
-    last = whole.drop_nulls("y").select(pl.col("ds").max())
-    if series["ds"][-1] >= last.item():
+    row = closing_zero(series["unique_id"][0], whole)
+    if row["ds"].item() is None or series["ds"][-1] >= row["ds"].item():
         return series
-    row = last.with_columns(unique_id=pl.lit(series["unique_id"][0]), y=0.0)
     return pl.concat([series, row], how="diagonal")
 
 
-def load(source: str, data: Data, *, keep_codes: bool = False) -> Loaded:
-    """Read a file, standard input or an example, and say what was understood."""
-    reading = _read(source, _reader_options(data, keep_codes))
-    note(reading.summary)
+def load(source: str, data: Data) -> Loaded:
+    return chosen_from(read_source(source, reader_options(data)), data)
+
+
+def chosen_from(reading: Reading, data: Data) -> Loaded:
+    """The series and the columns that the command asks for."""
     frame = reading.frame
     if data.series is not None:
         frame = _only_series(frame, data.series)

@@ -1,10 +1,13 @@
-"""Putting a file's rows in the terms of a fitted panel, and updating it with them."""
+"""Reading a file's rows in the terms of a fitted panel, and updating it with them."""
+
+from dataclasses import replace
 
 import polars as pl
 
-from ..tables import listing
+from ..tables import Earlier, Reading, listing, matching
 from ._fitted import Fitted
-from ._input import Loaded, series_names
+from ._input import Loaded, chosen_from, closing_zero, read_source, reader_options, series_names
+from ._options import Data
 from ._terminal import note
 from ._time_options import refuse_new_gaps
 
@@ -13,6 +16,41 @@ _COMPARED_ROWS = 400  # of a lone model. A file of format version 1 has no earli
 # Columns that are added for a while.
 _LAST = "last stamp"
 _SEEN = "seen value"
+
+
+def _earlier(fitted: Fitted, seen: pl.DataFrame) -> Earlier:
+    levels = fitted.state.panel.levels
+    return Earlier(
+        is_zoned=_is_zoned(seen["ds"]),
+        has_ids=fitted.table.has_ids,
+        texts=tuple(name for name in levels if levels[name]),
+        numbers=tuple(name for name in levels if not levels[name]),
+        has_known=bool(fitted.layout.known),
+    )
+
+
+def _with_idle_series(reading: Reading, name: str) -> Reading:
+    """Where absent rows are zeros, a file that lacks the series says that nothing happened to it."""
+    frame = reading.frame
+    if not reading.has_ids or matching(name, series_names(frame)):
+        return reading
+    note(f"The file has no rows of {name!r}, so its values are zero.")
+    row = closing_zero(name, frame).drop_nulls("ds")
+    return reading._replace(frame=pl.concat([frame, row], how="diagonal"))
+
+
+def _load(fitted: Fitted, source: str, data: Data, seen: pl.DataFrame) -> Loaded:
+    options = reader_options(data)._replace(earlier=_earlier(fitted, seen))
+    if seen["ds"].dtype.is_integer():
+        options = options._replace(keep_codes=True)
+    reading = read_source(source, options)
+
+    names = series_names(seen)
+    if len(names) > 1:  # --series picks the output, and the others' rows must not be lost
+        data = replace(data, series=None)
+    elif data.series and fitted.layout.gaps == "zero" and matching(data.series, [str(names[0])]):
+        reading = _with_idle_series(reading, str(names[0]))
+    return chosen_from(reading, data)
 
 
 def _with_ids(
@@ -48,6 +86,11 @@ def _with_stamps(rows: pl.DataFrame, last: pl.Series, is_dated: bool) -> pl.Data
     are_numbers = stamps.dtype.is_integer() and last.dtype.is_integer()
     if are_times and _is_zoned(stamps) == _is_zoned(last):
         stamps = stamps.cast(last.dtype)
+    if are_times and _is_zoned(last) and not _is_zoned(stamps):
+        raise ValueError(
+            f"the model's time stamps have a zone, as in {last[0]}, and the new rows' have none; "
+            "give it with --timezone"
+        )
     if not is_dated or not (are_numbers or stamps.dtype == last.dtype):
         raise ValueError(
             f"the new rows' time stamps are not of the kind that the model has, such as {last[0]}"
@@ -87,9 +130,29 @@ def _under_own_names(rows: pl.DataFrame, fitted: Fitted) -> pl.DataFrame:
     return rows
 
 
-def take_in(fitted: Fitted, loaded: Loaded) -> tuple[Fitted, pl.DataFrame | None]:
+def _note_new_series(new: pl.DataFrame) -> None:
+    """A name that is spelled otherwise than before starts a series too, so the user is told."""
+    names = [str(name) for name in series_names(new.filter(pl.col(_LAST).is_null()))]
+    if names:
+        note(f"{len(names):,} series are new: {listing(names)}.")
+
+
+def _note_skipped_steps(fitted: Fitted, new: pl.DataFrame) -> None:
+    """Absent rows that are zeros raise no warning, and so neither would a file that was left out."""
+    panel = fitted.state.panel
+    series = panel.usable()[:1]  # all end together
+    if fitted.layout.gaps != "zero" or not new.height or not len(series):
+        return
+    stamps = panel.stamps(series, panel.columns_ahead(series, 1)).ravel()
+    due = panel.clock.column(stamps).to_polars().cast(new["ds"].dtype)
+    if (new["ds"] > due).all():
+        note(f"No rows came from {due[0]} until {new['ds'].min()!s}, so those steps are zero.")
+
+
+def take_in(fitted: Fitted, source: str, data: Data) -> tuple[Fitted, pl.DataFrame | None]:
     """The updated panel, and the rows with the next values of any known covariates."""
     seen = fitted.rows()
+    loaded = _load(fitted, source, data, seen)
     rows = _in_panel_terms(fitted, loaded, seen)
     last_value = pl.col("ds").filter(pl.col("y").is_not_null()).max()
     is_past = (pl.col("ds") <= last_value).over("unique_id").fill_null(False)
@@ -107,5 +170,7 @@ def take_in(fitted: Fitted, loaded: Loaded) -> tuple[Fitted, pl.DataFrame | None
     if loaded.layout.gaps == "raise" and fitted.layout.gaps != "raise":
         refuse_new_gaps(fitted.state, taken)
     updated = fitted._replace(state=fitted.state.updated(taken))
+    _note_new_series(new)
+    _note_skipped_steps(fitted, new)
     has_future = fitted.layout.known and future.height
     return updated, _under_own_names(future, fitted) if has_future else None

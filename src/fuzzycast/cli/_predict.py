@@ -6,7 +6,7 @@ from .. import _checks
 from ..core import Wanted
 from ..panel import SeriesFailure
 from ._fitted import Fitted
-from ._input import check_future, load, wanted_of
+from ._input import check_future, wanted_of
 from ._many_series import report_failures
 from ._new_rows import take_in
 from ._options import Data
@@ -57,8 +57,7 @@ def run(
     fitted, data = open_saved(saved, data)
     future = None
     if source is not None:
-        keep_codes = fitted.rows()["ds"].dtype.is_integer()
-        fitted, future = take_in(fitted, load(source, data, keep_codes=keep_codes))
+        fitted, future = take_in(fitted, source, data)
     forecasts = _forecasts(fitted, h, wanted, future, data.series)
 
     if plot_path:

@@ -19,12 +19,13 @@ These names are for the other packages. The public one, `read_table`, is exporte
 from ._arrange import LEADING_COLUMNS, Reading
 from ._messages import listing
 from ._names import key, matching
-from ._options import ADDING, Options, check_options
+from ._options import ADDING, Earlier, Options, check_options
 from ._reader import read, read_holidays, read_table
 
 __all__ = [
     "ADDING",
     "LEADING_COLUMNS",
+    "Earlier",
     "Options",
     "Reading",
     "check_options",

@@ -7,7 +7,7 @@ import polars as pl
 
 from ._aggregation import aggregated
 from ._cells import Cells
-from ._kinds import NUMBER, TEXT
+from ._kinds import EMPTY, NUMBER, TEXT
 from ._labels import tidied
 from ._messages import left_out, listing, option
 from ._names import key
@@ -28,8 +28,8 @@ class Reading(NamedTuple):
     target: str | None  # the column's name in the file; None if periods were columns
     dated: bool
     has_ids: bool  # whether the file names its series; if not, the one is named for its values
-    id_columns: list[str]  # as the file names them; none if periods were columns
-    time_columns: list[str]  # likewise
+    id_columns: list[str]  # as the file names them
+    time_columns: list[str]  # likewise; none if periods were columns
     dayfirst: bool | None  # what the dates showed, or else what the user said
     decimal: str | None  # a comma if any column had decimal commas, or else what the user said
     summary: str  # one line, for people only
@@ -46,26 +46,39 @@ def _series_ids(cells: Cells, names: list[str]) -> pl.Series:
     return ids
 
 
+def _kinds_of_others(cells: Cells, taken: list[str]) -> dict[str, str]:
+    """A covariate of earlier rows keeps its kind, even if it is empty or all "no" in these."""
+    earlier = cells.options.earlier
+    settled = {key(name): TEXT for name in earlier.texts}
+    settled |= {key(name): NUMBER for name in earlier.numbers}
+    others = [name for name in cells.names if name not in taken]
+    kinds = {name: settled.get(key(name)) or cells.kind(name) for name in others}
+    return {name: kind for name, kind in kinds.items() if kind != EMPTY}
+
+
 def _covariates(cells: Cells, taken: list[str]) -> list[pl.Series]:
     """The other columns of numbers, and any of text that were asked for. Notes name the rest."""
     asked_for = {key(name) for name in cells.options.covariates}
     columns = []
     unused = []
     problems = []
-    for name in cells.others(taken):
+    for name, kind in _kinds_of_others(cells, taken).items():
         is_asked_for = key(name) in asked_for
         alias = f"{name}_" if name in LEADING_COLUMNS else name
-        if cells.kind(name) == TEXT and is_asked_for:
+        if kind == TEXT and is_asked_for:
             columns.append(cells.labels(name).alias(alias))
             continue
-        if cells.kind(name) != NUMBER:
+        if kind != NUMBER:
             unused.append(name)
             continue
         try:
             columns.append(cells.numbers(name).alias(alias))
         except ValueError as error:  # a column that was not asked for does not stop the reading
-            if is_asked_for:
+            if is_asked_for and cells.text(name).str.contains(r"\d").any():
                 raise
+            if is_asked_for:  # a "no" among its labels passed for a number
+                columns.append(cells.labels(name).alias(alias))
+                continue
             problem, _, _advice = str(error).partition(";")
             problems.append(problem)
             unused.append(name)
@@ -84,7 +97,8 @@ def _target(cells: Cells, name: str | None) -> pl.Series:
         values = cells.numbers(name) if cells.kind(name) == NUMBER else cells.labels(name)
         return values.is_not_null().cast(pl.Float64)
     y = cells.numbers(name)
-    if y.null_count() == len(y):
+    may_be_empty = cells.options.earlier.has_known and not cells.options.aggregate
+    if y.null_count() == len(y) and not may_be_empty:
         raise ValueError(f"column {name!r} has no values")
     return y
 
@@ -123,6 +137,8 @@ def _series(cells: Cells, roles: Roles) -> tuple[pl.DataFrame, int]:
     """The ordered long frame, with each stamp once in a series, and how many series it has."""
     options = cells.options
     frame = _long_frame(cells, roles)
+    if options.earlier.is_zoned and frame["ds"].dtype == pl.Date:  # as pandas writes midnights
+        frame = frame.cast({"ds": pl.Datetime("us")})
     if options.timezone is not None:
         frame = in_zone(frame, options.timezone, cells.table)
     if options.aggregate is None:
@@ -139,10 +155,9 @@ def _series(cells: Cells, roles: Roles) -> tuple[pl.DataFrame, int]:
 
 def arrange(cells: Cells) -> Reading:
     """The table's series, each together and oldest first."""
-    long_cells = lengthened(cells)
-    was_wide = long_cells is not None
-    if long_cells is not None:
-        cells = long_cells
+    long = lengthened(cells)
+    was_wide = long is not None
+    cells, labels = long or (cells, [])
 
     cells = without_totals(without_flags(cells))
     roles = find_roles(cells)
@@ -151,13 +166,14 @@ def arrange(cells: Cells) -> Reading:
         last_value = frame["y"].is_not_null().arg_true()[-1]
         frame = frame[: last_value + 1]
 
+    id_columns = labels if was_wide else roles.ids
     description = _describe(frame, roles, series_count, was_wide)
     return Reading(
         frame=frame,
         target=None if was_wide else roles.target,
         dated=bool(roles.times),
-        has_ids=bool(roles.ids),
-        id_columns=[] if was_wide else roles.ids,
+        has_ids=bool(id_columns),
+        id_columns=id_columns,
         time_columns=[] if was_wide else roles.times,
         dayfirst=cells.dayfirst,
         decimal=cells.decimal,

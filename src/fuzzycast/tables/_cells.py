@@ -136,7 +136,8 @@ class Cells:
         if starts is not None and not _date_columns.fits(column[0], pattern):
             self.table.notes.append("ranges, by their start")
             column = starts
-        is_zoned = self.options.timezone is not None  # and so a midnight is a time like any other
+        # With a zone, a midnight is a time like any other.
+        is_zoned = self.options.timezone is not None or self.options.earlier.is_zoned
         times = None if pattern else _bulk_cells.times_of(column, keep_midnights=is_zoned)
         if times:
             column = times.days

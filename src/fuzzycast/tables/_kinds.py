@@ -56,8 +56,9 @@ def _are_successive(years: list[int]) -> bool:
     return steps <= _USUAL_YEAR_STEPS or backward_steps <= _USUAL_YEAR_STEPS
 
 
-def period_labels(cells: list[str]) -> list[int]:
+def period_labels(cells: list[str], *, however_few: bool = False) -> list[int]:
     """The places of cells that name successive periods: years, or dates."""
+    fewest = 1 if however_few else _MIN_PERIODS
     cells = list(map(_spans.unflagged, cells))
     years = {}
     for place, cell in enumerate(cells):
@@ -69,9 +70,9 @@ def period_labels(cells: list[str]) -> list[int]:
         if kind_of(cell) == DATE or _MONTH_LABEL.fullmatch(cell)
     ]
     # Among more quarters or months, the years are their totals.
-    if len(years) >= max(_MIN_PERIODS, len(dates)) and _are_successive(list(years.values())):
+    if len(years) >= max(fewest, len(dates)) and _are_successive(list(years.values())):
         return list(years)
-    return dates if len(dates) >= _MIN_PERIODS else []
+    return dates if len(dates) >= fewest else []
 
 
 def bare_period(label: str) -> str:

@@ -14,8 +14,18 @@ ONE_COLUMN = "\x1f"  # as a separator, this control character leaves each line w
 _SEPARATOR_WORDS = {"\\t": "\t", "tab": "\t", "space": " ", "none": ONE_COLUMN}
 
 
+class Earlier(NamedTuple):
+    """What is known of the rows that a file continues. A few more may not show it themselves."""
+
+    is_zoned: bool = False  # and so a midnight is a time like any other
+    has_ids: bool = False  # and so a single period may be a column
+    texts: tuple[str, ...] = ()  # the covariates that are text
+    numbers: tuple[str, ...] = ()  # and the others
+    has_known: bool = False  # and so rows may bring nothing but covariates
+
+
 class Options(NamedTuple):
-    """The arguments of `read_table`, and then two that only the command line has."""
+    """The arguments of `read_table`, and then those that only the command line has."""
 
     target: str | None = None
     time: Any = None
@@ -32,6 +42,7 @@ class Options(NamedTuple):
     timezone: str | None = None
     covariates: tuple[str, ...] = ()  # columns that are asked for, and so may be text
     keep_codes: bool = False  # whether numbers such as 202401 stay numbers, since they may be weeks
+    earlier: Earlier = Earlier()
 
 
 def _as_list(value: Any) -> Any:

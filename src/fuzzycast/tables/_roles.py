@@ -110,7 +110,7 @@ def _given_target(cells: Cells) -> str | None:
     if cells.options.target is None:
         return None
     target = cells.find(cells.options.target, "target")
-    if cells.kind(target) == EMPTY:
+    if cells.kind(target) == EMPTY and not cells.options.earlier.has_known:
         raise ValueError(f"column {target!r} has no values")
     return target
 

@@ -119,15 +119,16 @@ def _label_columns(cells: Cells, others: list[str], beside: Sequence[str] = ()) 
 
 def _series_by_periods(cells: Cells) -> _Wide | None:
     """The roles in a table with a row for each series, or None if its header names no periods."""
-    names = [cells.names[place] for place in period_labels(cells.names)]
+    places = period_labels(cells.names, however_few=cells.options.earlier.has_ids)
+    names = [cells.names[place] for place in places]
     if not names:
         return None
     periods = {name: bare_period(name) for name in names}
     labels = _label_columns(cells, cells.others(periods))
-    for edge in (names[0], names[-1]):
+    for edge in {names[0], names[-1]}:
         if cells.kind(edge) == EMPTY:  # such as a year that is not yet published
             del periods[edge]
-    return _Wide(periods, labels)
+    return _Wide(periods, labels) if periods else None
 
 
 def _series_by_steps(cells: Cells) -> _Wide | None:
@@ -194,8 +195,8 @@ def _stacked(cells: Cells, wide: _Wide, series: pl.Series) -> pl.DataFrame:
     )
 
 
-def lengthened(cells: Cells) -> Cells | None:
-    """The same table with the columns series, period and value; None if it is not wide."""
+def lengthened(cells: Cells) -> tuple[Cells, list[str]] | None:
+    """A wide table with the columns series, period and value, and those that named its series."""
     cells = with_step_header(cells)
     wide = _find_roles(cells)
     if wide is None:
@@ -220,4 +221,4 @@ def lengthened(cells: Cells) -> Cells | None:
         options = options._replace(dayfirst=cells.dayfirst, date_format=None)
     if cells.options.id is False and options.aggregate:
         options = options._replace(id=False)
-    return Cells(long_table, options)
+    return Cells(long_table, options), wide.labels
