@@ -74,6 +74,15 @@ def test_the_tutorial_shows_what_it_prints():
     assert [line for line in shown if line and line not in printed] == []
 
 
+@pytest.mark.usefixtures("readers_folder")
+def test_the_tutorials_advice_on_orders_keeps_the_stores_apart():
+    advice = re.search(r"`(aggregate=.*?)`", (ROOT / "docs" / "tutorial.md").read_text())[1]
+    options = dict(re.findall(r'(\w+)="(\w+)"', advice))
+    sales = fc.datasets.sales().rename({"unique_id": "Store", "ds": "Date", "y": "Units"})
+    pl.concat([sales, sales]).write_csv("orders.csv")
+    assert fc.read_table("orders.csv", **options)["unique_id"].n_unique() == 3
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     broken = [link for link in links_in(page) if not (page.parent / link).exists()]
