@@ -1,6 +1,7 @@
 """Text columns given to a model's own methods, and to a backtest."""
 
 import pickle
+import re
 from decimal import Decimal
 
 import numpy as np
@@ -86,9 +87,10 @@ def test_new_values_may_be_plain():
 
 
 def test_explanations_name_the_levels():
-    assert "helped: promo=" in fitted().explain(known=KNOWN[140:141]).full()
+    unusual = KNOWN[140:141].assign(promo="no")  # the usual level has no rule
+    assert re.search("IF promo is (no|not yes) ", fitted().explain(known=unusual).full())
     renamed = fitted(names=["units", "a", "b", "c", "offer"])
-    assert "helped: offer=" in renamed.explain(known=KNOWN[140:141].to_numpy()).full()
+    assert "IF offer is " in renamed.explain(known=unusual.to_numpy()).full()
     lags = fc.NeuroFuzzy().fit(Y, X).explain().lags
     assert {name for name, _ in lags} == {"sales", "sky=rain", "sky=snow", "sky=sun", "heat"}
 
@@ -136,8 +138,8 @@ def test_columns_that_are_not_categories(column, cause):
 
 def test_categories_may_be_intervals():
     band = pd.cut(Y, [0, 125, 200]).rename("band")
-    explanation = fc.Auto().fit(Y, known=band).explain(known=band[:1])
-    assert "helped: band=(" in explanation.full()
+    explanation = fc.Auto().fit(Y, known=band).explain(known=[band.min()])
+    assert re.search(r"IF band is (not )?\(", explanation.full())
 
 
 def test_categories_that_are_numbers_stay_numbers():

@@ -115,7 +115,8 @@ def test_the_picture_of_the_parts_has_their_amounts(christmas):
     explanation = christmas.explain(2, known=NEXT_TWO_DAYS)
     (axes,) = fc.plot.parts(christmas, 2, known=NEXT_TWO_DAYS).axes
     widths = [bar.get_width() for bar in axes.patches]
-    assert widths == pytest.approx([*explanation.parts.values(), explanation.forecast])
+    shown = [amount for amount in explanation.parts.values() if abs(amount) >= 0.05]
+    assert widths == pytest.approx([*shown, explanation.forecast], abs=0.2)
 
 
 @pytest.mark.parametrize(
@@ -273,7 +274,7 @@ def test_a_rule_base_gives_each_covariate_a_part(model, rng):
 
 def test_a_crowded_text_keeps_every_section():
     explanation = fc.Auto().fit(SUNSPOTS).explain()
-    explanation.parts |= {f"covariate {i}": 0.0 for i in range(20)}
+    explanation.parts |= {f"covariate {i}": (-1.0) ** i for i in range(20)}
     explanation.mended += [f"Mend {i}." for i in range(10)]
     text = str(explanation)
     assert len(text.splitlines()) <= 30

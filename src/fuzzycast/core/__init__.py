@@ -19,13 +19,14 @@ from ._donors import Block, Donors
 from ._explanation import LEVEL, MOST_RULES, Explanation, Member, labels
 from ._gaps import NO_GAPS, Gaps, GapWarning, gap_finding, gap_warning, periods_for
 from ._history import History
-from ._input_parts import covariate_parts
+from ._input_parts import columns_of, covariate_parts
 from ._intervals import IntervalWarning, calibrate, limited, warn_if_short
 from ._lagged import (
     LaggedModel,
     Lags,
     RuleModel,
     expand,
+    flags_among,
     input_table,
     lagged_patterns,
     samples,
@@ -95,6 +96,7 @@ __all__ = [
     "check_model",
     "check_quantiles",
     "check_wanted",
+    "columns_of",
     "count_values",
     "covariate_parts",
     "decode_columns",
@@ -103,6 +105,7 @@ __all__ = [
     "expand",
     "find_levels",
     "first_rows",
+    "flags_among",
     "gap_finding",
     "gap_warning",
     "given_columns",

@@ -314,17 +314,26 @@ class Explanation:
         ]
 
     def _table(self, most_parts: int) -> list[str]:
-        if len(self.parts) < 2:  # the level alone would only repeat the forecast
+        if not self.parts:
             return []
         rows = self._printed_parts(most_parts)
+        if len(rows) <= 2:  # the level alone would only repeat the forecast
+            return []
         left = max(len(name) for name, _ in rows)
         right = max(len(amount) for _, amount in rows)
         return [f"{name:<{left}}  {amount:>{right}}" for name, amount in rows]
 
+    def _visible_changes(self) -> list[tuple[str, float]]:
+        """The parts after the level, without those that would be printed as zero."""
+        ruler = self._ruler()
+        _, *changes = self.parts.items()
+        return [(name, amount) for name, amount in changes if ruler.units(amount)]
+
     def _printed_parts(self, most: int) -> list[tuple[str, str]]:
         """The parts and then the forecast, rounded so that they still add up."""
-        (level_name, _), *changes = self.parts.items()
-        if len(self.parts) > most:
+        level_name = next(iter(self.parts))
+        changes = self._visible_changes()
+        if len(changes) >= most:
             changes.sort(key=lambda change: -abs(change[1]))
             rest = [amount for _, amount in changes[most - 2 :]]
             changes[most - 2 :] = [(f"{len(rest)} smaller parts", sum(rest))]

@@ -1,12 +1,26 @@
-"""What each covariate adds to the output of a rule base."""
+"""Covariates as the user gave them, and what each adds to the output of a rule base."""
 
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from .._checks import Floats
 from ..ops import RuleBase
+from ._categories import first_rows, given_columns
 from ._state import State
+
+
+def columns_of(state: State, rows: Iterable[int]) -> dict[str, list[int]]:
+    """Some rows of the history under the names of their columns. Text has a row for each level."""
+    categories = state.history.categories or {}
+    every = range(len(state.names))
+    firsts = first_rows(categories, every)
+    names = [name for name, _ in given_columns(state.names, categories, every)]
+    columns: dict[str, list[int]] = {}
+    for row in sorted(set(rows)):
+        columns.setdefault(names[bisect_right(firsts, row) - 1], []).append(row)
+    return columns
 
 
 def covariate_parts(
@@ -24,10 +38,9 @@ def covariate_parts(
         inputs[sources == row] = np.median(history.buffer[row, history.start : history.stop])
 
     parts: dict[str, float] = {}
-    for row in covariates:
-        before = inputs.copy()
-        inputs[sources == row] = query[sources == row]
+    for name, own_rows in columns_of(state, covariates).items():
+        before = inputs
+        inputs = np.where(np.isin(sources, own_rows), query, before)
         without, with_it = rules.predict([before, inputs])
-        name = state.names[row]
-        parts[name] = parts.get(name, 0.0) + float(with_it - without)
+        parts[name] = float(with_it - without)
     return parts

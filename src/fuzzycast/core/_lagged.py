@@ -146,6 +146,13 @@ def word_scale(history: History, row: int) -> tuple[float, float]:
     return float(values.mean()), float(values.std())
 
 
+def flags_among(history: History, rows: list[int]) -> list[bool]:
+    """Whether each row is a covariate that holds only zeros and ones."""
+    values = history.buffer[:, history.start : history.stop]
+    flags = {row for row in set(rows) - {0} if np.isin(values[row], (0, 1)).all()}
+    return [row in flags for row in rows]
+
+
 class RuleModel(LaggedModel):
     """Also learns the fields of `Rules`, in the data's units, and its patterns' `scales`."""
 
@@ -162,7 +169,8 @@ class RuleModel(LaggedModel):
         names = self._rule_names(state)
         lags = [(names[row], lag) for row, lag in state.learned["inputs"]]
         rules = deepcopy(stored_rule_base(state.learned))
-        return rules._named(inputs=labels(lags), target=names[0])._worded(self._word_scales(state))
+        flags = flags_among(state.history, state.learned["inputs"][:, ROW].tolist())
+        return rules._named(labels(lags), names[0])._worded(self._word_scales(state), flags)
 
     def _word_scales(self, state: State) -> list[tuple[float, float]]:
         """The mean and the deviation that words such as "high" refer to, for each input."""

@@ -18,6 +18,8 @@ from .._digits import number
 # The words for a centre, and the standard deviations from the mean at which they change.
 WORDS = ("very low", "low", "medium", "high", "very high")
 _WORD_EDGES = (-1.5, -0.5, 0.5, 1.5)
+_FLAG_WORDS = ("off", "on or off", "on")
+_FLAG_EDGES = (0.25, 0.75)
 _TERMS_PER_LINE = 3
 _LEAST_SHARE = 0.01  # of a forecast, for a rule to matter
 _MOST_PREMISES = 2  # of a rule in brief
@@ -63,6 +65,7 @@ class RuleBase:
     inputs: tuple[str, ...] = ()
     target: str = "y"
     _scales: Floats | None = field(default=None, repr=False)  # of the training data, for the words
+    _flags: tuple[int, ...] = field(default=(), init=False, repr=False)  # inputs that are 0 or 1
 
     def __post_init__(self) -> None:
         centers = _checks.finite("centers", self.centers)
@@ -224,6 +227,8 @@ class RuleBase:
             about += f" +/- {number(width)}"
         if self._scales is None:
             return f"{name} is {about}"
+        if i in self._flags:
+            return f"{name} is {_FLAG_WORDS[np.digitize(center, _FLAG_EDGES)]} ({about})"
         score = (center - self._scales[MEAN, i]) * self._scales[FACTOR, i]
         return f"{name} is {word_for(score)} ({about})"
 
@@ -261,13 +266,17 @@ class RuleBase:
     def _named(self, inputs: Sequence[str], target: str) -> "RuleBase":
         return replace(self, inputs=tuple(inputs), target=target)
 
-    def _worded(self, scales: Sequence[tuple[float, float]]) -> "RuleBase":
-        """With words that refer to this mean and this standard deviation of each input."""
+    def _worded(
+        self, scales: Sequence[tuple[float, float]], flags: Sequence[bool] = ()
+    ) -> "RuleBase":
+        """With words that refer to each input's mean and standard deviation, unless it is a flag."""
         means, deviations = np.array(scales, np.float64).reshape(-1, 2).T
         table = np.zeros((2, len(means)))
         table[MEAN] = means
         np.divide(1.0, deviations, out=table[FACTOR], where=deviations > _MIN_WIDTH)
-        return replace(self, _scales=table)
+        worded = replace(self, _scales=table)
+        worded.__dict__.update(_flags=tuple(np.flatnonzero(flags).tolist()))
+        return worded
 
 
 def word_for(score: float) -> str:

@@ -45,7 +45,8 @@ def parts(
     explanation = check_model(model)._explained(h, known, with_band=False)
     if not explanation.parts:
         raise ValueError(f"{model.name} has no parts to draw; fc.Auto() has")
-    level, *changes = explanation.parts.values()
+    changes = [amount for _, amount in explanation._visible_changes()]
+    level = explanation.forecast - sum(changes)
     totals = np.cumsum([level, *changes])
     rows = np.arange(len(totals) + 1)
     amounts = [level, *changes, explanation.forecast]

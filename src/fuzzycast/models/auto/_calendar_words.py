@@ -10,20 +10,19 @@ from fuzzycast_kernels.calendar.effects import HOLIDAYS, MONTH, YEAR
 from fuzzycast_kernels.calendar.records import COMMON_YEAR, DAYS_A_YEAR
 
 from ..._checks import Floats
-from ..._digits import counted, number
+from ..._digits import counted
 from ...calendars import Dates
 from ...core import DAY_OF_WEEK, TIME_OF_DAY, TIME_OF_YEAR, History, Learned
 from . import _cycles
 from ._periods import periods_at
 from ._timing import Undated
-from ._wording import Subject
+from ._wording import Subject, movement
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 _EPOCH = datetime.date(1970, 1, 1)
 _HEADINGS = {HOLIDAYS: "Holidays", YEAR: "The time of year", MONTH: "The day of the month"}
 _STAMPS_READ = 64  # the latest, which show what period a stamp stands for
-_LEAST_SHARE = 0.0005  # a smaller one would be printed as 0.0%
 _DAYS_AROUND = 21  # on either side of a holiday, which show what the time of year is without it
 
 
@@ -104,14 +103,7 @@ def season_rule(season: str, amount: float, level: float, subject: Subject) -> s
 
 
 def _rule(premise: str, target: str, size: float, level: float | None) -> str:
-    """The `size` is a share of the `level`, or without one an amount."""
-    if level is None:
-        amount = number(abs(size))
-    elif abs(size) < _LEAST_SHARE:
-        amount = number(abs(size * level))
-    else:
-        amount = f"{abs(max(size, -1)):.1%}"
-    return f"IF it is {premise} THEN {target} {'rises' if size > 0 else 'falls'} by {amount}"
+    return f"IF it is {premise} THEN {target} {movement(size, level)}"
 
 
 def _year_around(day: int, learned: Learned) -> float:

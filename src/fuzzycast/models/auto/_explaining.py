@@ -5,8 +5,9 @@ import numpy as np
 from fuzzycast_kernels.calendar.effects import FACTOR
 
 from ..._checks import Floats, Ints
-from ...core import MOST_RULES, Explanation, History, Stamps, State, limited, word_scale
+from ...core import MOST_RULES, Explanation, History, Member, Stamps, State, limited, word_scale
 from . import _calendar_words, _effects, _mend_words, _parts, _pool_rules, _rule_words, _wording
+from ._calendar_words import CalendarRule
 from ._forecasting import Pooled
 from ._pool_rules import Vocabulary
 from ._timing import Undated
@@ -28,23 +29,15 @@ def fill_in(explanation: Explanation, state: State, undated: Undated, pooled: Po
 
     level = float(pooled.forecasts[-1])
     calendar = _calendar_words.rules(given, undated, learned, explanation.step, names[0], level)
-    running = _parts.of_members(pooled, learned, stamps)
-    effects = _season_rules(running, subject)
-    _parts.add_covariates(running, undated, pooled, learned, names)
-    _parts.add_calendar(running, calendar)
-    running.move("kept within limits", explanation.forecast)
-    explanation._note_parts({cause: change.amount for cause, change in running.changes.items()})
+    if pooled.settled.stopped[0]:  # so no member and no effect has a say
+        explanation._note_parts({})
+    else:
+        _note_effects(explanation, state, undated, pooled, subject, calendar)
 
-    # The calendar may scale what comes before it, as when a holiday closes a shop.
-    factor = 1.0 if undated.effects is None else undated.effects.table[FACTOR, -1]
-    effects += _rule_words.rules(given, undated.history, learned, pooled, names)
-    effects = [(factor * size if np.isfinite(size) else size, rule) for size, rule in effects]
-    effects += _calendar_words.sized(calendar, level)
-    least = _LEAST_EFFECT * explanation._uncertainty()
-    explanation.reasons = [rule for size, rule in sorted(effects, reverse=True) if size > least]
     if not (pooled.is_closed[-1] or pooled.settled.stopped[0]):  # or the members have no say
         vocabulary = _vocabulary(explanation, state, undated, pooled)
-        explanation.reasons += _pool_rules.rules(pool, subject, vocabulary)
+        voters = _with_opinion(pool, state, pooled)
+        explanation.reasons += _pool_rules.rules(voters, subject, vocabulary)
         explanation._note_similar(given, _windows(pool, columns, given, undated, pooled))
     del explanation.reasons[MOST_RULES:]
 
@@ -55,18 +48,58 @@ def fill_in(explanation: Explanation, state: State, undated: Undated, pooled: Po
             f"Seasons: {_wording.listed([str(period) for period in pooled.seasons])}.",
             *_calendar_words.notes(calendar),
             *mends,
-            *_rule_words.notes(given, undated.history, learned, pooled, names),
+            *_rule_words.notes(state, undated.history, pooled),
         ]
     )
 
 
-def _season_rules(running: _parts.Sum, subject: Subject) -> list[tuple[float, str]]:
+def _note_effects(
+    explanation: Explanation,
+    state: State,
+    undated: Undated,
+    pooled: Pooled,
+    subject: Subject,
+    calendar: dict[int, CalendarRule],
+) -> None:
+    """The parts, and the rules of those that matter."""
+    running = _parts.of_members(pooled, state.learned, subject.stamps)
+    effects = _season_rules(running, subject, pooled)
+    _parts.add_covariates(running, state, undated, pooled)
+    _parts.add_calendar(running, calendar)
+    running.move("kept within limits", explanation.forecast)
+    explanation._note_parts({cause: each.amount for cause, each in running.changes.items()})
+
+    # The calendar may scale what comes before it, as when a holiday closes a shop.
+    factor = 1.0 if undated.effects is None else undated.effects.table[FACTOR, -1]
+    effects += _rule_words.rules(state, undated.history, pooled)
+    effects = [(factor * size if np.isfinite(size) else size, rule) for size, rule in effects]
+    effects += _calendar_words.sized(calendar, float(pooled.forecasts[-1]))
+    least = _LEAST_EFFECT * explanation._uncertainty()
+    explanation.reasons = [rule for size, rule in sorted(effects, reverse=True) if size > least]
+
+
+def _season_rules(running: _parts.Sum, subject: Subject, pooled: Pooled) -> list[tuple[float, str]]:
     """Those of the seasons that have names, each after how far it moves the forecast."""
+    # Past-only covariates narrow the band by taking the members' place, seasons and all.
+    kept = 1.0 if pooled.opinion is None else float(pooled.opinion.narrowing[0, -1])
     found = []
     for season, (amount, level) in running.changes.items():
         if rule := _calendar_words.season_rule(season, amount, level, subject):
-            found.append((abs(amount), rule))
+            found.append((kept * abs(amount), rule))
     return found
+
+
+def _with_opinion(pool: list[Described], state: State, pooled: Pooled) -> list[Described]:
+    """The members and any second opinion, with their shares of the two's blend."""
+    if pooled.opinion is None:
+        return pool
+    share = float(pooled.opinion.shares[0, -1])
+    opinion = Member("", share, float(pooled.opinion.forecasts[0, -1]), "")
+    voters = [Described(opinion, gist=f"it goes as at {_parts.like_times(state)}")]
+    for each in pool:
+        member = each.member._replace(weight=(1 - share) * each.member.weight)
+        voters.append(each._replace(member=member))
+    return voters
 
 
 def _vocabulary(
@@ -98,13 +131,19 @@ def _as_forecasts(own: Floats, given: History, undated: Undated, pooled: Pooled)
 def _windows(
     pool: list[Described], columns: Ints, given: History, undated: Undated, pooled: Pooled
 ) -> list[tuple[int, int, float]]:
-    """The first and last columns and the adjusted outcomes, of the heaviest member that has any."""
+    """The first and last columns and the adjusted outcomes, of the heaviest member that has any.
+
+    A window is left out if what followed it was mended, since the member never saw that value.
+    """
+    mended = np.flatnonzero(_mend_words.are_replaced(pooled.clean))
     for each in pool:
         if each.like_now is not None and each.member.weight > 0:
             found = each.like_now
-            firsts = columns[found.lasts - found.window + 1].tolist()
-            adjusted = _as_forecasts(found.outcomes, given, undated, pooled).tolist()
-            return list(zip(firsts, columns[found.lasts].tolist(), adjusted, strict=True))
+            is_real = ~np.isin(found.lasts + found.lead, mended)
+            lasts = found.lasts[is_real]
+            firsts = columns[lasts - found.window + 1].tolist()
+            adjusted = _as_forecasts(found.outcomes[is_real], given, undated, pooled).tolist()
+            return list(zip(firsts, columns[lasts].tolist(), adjusted, strict=True))
     return []
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from fuzzycast_kernels.traits import steps
 
+from ..._checks import Flags
 from ..._digits import number
 from ...core import History
 from . import _forecasting
@@ -17,7 +18,7 @@ def lines(pooled: Pooled, history: History, subject: Subject) -> list[str]:
     if stopped_for := int(pooled.settled.stopped[0]):
         age = subject.stamps.lasting(stopped_for)
         return [f"The series stopped {age} ago, so the forecast is zero."]
-    found = _breaks(pooled.clean, subject) + _spikes(pooled.clean, subject)
+    found = _breaks(pooled.clean, history, subject) + _spikes(pooled.clean, subject)
     if unborn := min(history.size, _forecasting.memory_for(pooled.seasons)) - len(pooled.y):
         found.append(f"Zeros left out, from before the series began: {unborn:,}.")
     if pooled.is_held:
@@ -31,9 +32,19 @@ def lines(pooled: Pooled, history: History, subject: Subject) -> list[str]:
     return found
 
 
-def _breaks(clean: Cleaned, subject: Subject) -> list[str]:
+def are_replaced(clean: Cleaned) -> Flags:
+    """Whether each of the members' values stands in for an outlier, an order or a disturbance."""
+    flags = clean.unrepaired != clean.uncleaned.values
+    removed = clean.removed
+    for one in removed.breaks[0, : removed.break_counts[0]]:
+        flags[int(one[steps.START]) : int(one[steps.END])] = True
+    return flags
+
+
+def _breaks(clean: Cleaned, history: History, subject: Subject) -> list[str]:
     """The latest first."""
     removed = clean.removed
+    observed = _forecasting.as_series(history, clean.unrepaired).observed
     lasting = subject.stamps.lasting
     found = []
     for one in removed.breaks[0, : removed.break_counts[0]][::-1]:
@@ -45,9 +56,15 @@ def _breaks(clean: Cleaned, subject: Subject) -> list[str]:
                 f"The level shifted {'up' if shift > 0 else 'down'} {age} ago, at "
                 f"{subject.when(end)}, and earlier values are moved to the new level."
             )
-        if end > start:
+        # Estimates may look disturbed once an effect is taken out, but a gap has its own line.
+        seen = (
+            np.arange(start, end) if observed is None else start + observed[start:end].nonzero()[0]
+        )
+        if len(seen):
+            first = int(seen[0])
+            length = lasting(int(seen[-1]) + 1 - first)
             found.append(
-                f"A disturbance of {lasting(end - start)}, from {subject.when(start)}, "
+                f"A disturbance of {length}, from {subject.when(first)}, "
                 "is replaced by the usual pattern."
             )
     return found

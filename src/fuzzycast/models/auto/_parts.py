@@ -4,21 +4,21 @@ The effects are put in one after another, as the forecast has them, and each par
 its effect makes. So parts add up even where effects multiply.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fuzzycast_kernels.calendar.effects import HOLIDAYS, MONTH, YEAR
 
-from ...core import TIME_OF_YEAR, Learned, Stamps
-from . import _effects, _seasonal_parts, _terms
+from ...core import TIME_OF_YEAR, Learned, Stamps, State, columns_of
+from . import _effects, _matching, _seasonal_parts, _terms
 from ._calendar_words import CalendarRule
 from ._forecasting import Pooled
 from ._terms import Timeframe
 from ._timing import Undated
 
 _ROUNDING = 1e-9  # of the largest total; a change that is smaller is none
+_MOST_NAMED = 2  # covariates in the name of one part
 _CALENDAR = {YEAR: TIME_OF_YEAR, MONTH: "day of the month", HOLIDAYS: "holidays"}
 
 
@@ -62,25 +62,33 @@ def of_members(pooled: Pooled, learned: Learned, stamps: Stamps) -> Sum:
     return running
 
 
-def add_covariates(
-    running: Sum, undated: Undated, pooled: Pooled, learned: Learned, names: Sequence[str]
-) -> None:
+def add_covariates(running: Sum, state: State, undated: Undated, pooled: Pooled) -> None:
     """And whatever else is done to the members' forecast before the calendar's effects."""
     link = pooled.effect.link
     own = pooled.own[-1:]
-    cause = "past times with like covariates"
+    cause = like_times(state)
     if pooled.is_held:
         cause = "held at the late surge" if pooled.opinion is None else f"{cause}, and a late surge"
     running.move(cause, link.put_into(own, 0.0)[0])
 
     history = undated.history
     frame = Timeframe(history, pooled.seasons, first=history.size + undated.h - 1, h=undated.h)
-    terms = _effects.terms_of(learned)
+    terms = _effects.terms_of(state.learned)
     effect = 0.0
-    for row in sorted({term.row for term in terms}):
-        effect += _terms.total([term for term in terms if term.row == row], frame)[0]
-        running.move(names[row], link.put_into(own, effect)[0])
+    for name, rows in columns_of(state, [term.row for term in terms]).items():
+        effect += _terms.total([term for term in terms if term.row in rows], frame)[0]
+        running.move(name, link.put_into(own, effect)[0])
     running.move(_cause_of_settling(pooled), pooled.forecasts[-1])
+
+
+def like_times(state: State) -> str:
+    """What the second opinion rests on. Past-only covariates act through it alone, so it names them."""
+    names = list(columns_of(state, _matching.past_rows(state.learned)))
+    if not 0 < len(names) <= _MOST_NAMED:
+        names = ["covariates"]
+    elif _effects.terms_of(state.learned):
+        names.append("other covariates")
+    return f"past times with like {' and '.join(names)}"
 
 
 def add_calendar(running: Sum, rules: dict[int, CalendarRule]) -> None:
@@ -92,6 +100,4 @@ def add_calendar(running: Sum, rules: dict[int, CalendarRule]) -> None:
 def _cause_of_settling(pooled: Pooled) -> str:
     if pooled.is_closed[-1]:
         return "closed"
-    if pooled.settled.stopped[0]:
-        return "the series has stopped"
     return "bulk orders" if pooled.clean.has_orders else "kept in the usual range"

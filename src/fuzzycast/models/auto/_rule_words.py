@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..._checks import Floats
 from ..._digits import number
 from ...calendars import DAYS_A_WEEK, weekday_of
-from ...core import History, Learned, Stamps, word_scale
+from ...core import History, Learned, Stamps, State, columns_of, word_scale
 from ...ops.internal import word_for
 from . import _closures, _effects, _matching, _terms
 from ._calendar_words import WEEKDAYS
 from ._forecasting import Pooled
-from ._links import Link
 from ._terms import ALWAYS, MOST_SETS, PHASE, WEEKEND, Term, Timeframe
-from ._wording import listed
+from ._wording import listed, movement
 
 _RULES_SHOWN = 5  # those that add the most
 _LEAST_SHOWN = 0.01  # of what the first adds
@@ -21,53 +21,84 @@ _LEAST_STRENGTH = 0.005  # a weaker rule would be printed with 0%
 _TIMES_OF_DAY = ("night", "early morning", "late morning", "afternoon", "evening", "late evening")
 
 
-def notes(
-    given: History, history: History, learned: Learned, pooled: Pooled, names: Sequence[str]
-) -> list[str]:
-    """About the last step of `pooled`. `given` is the `history` with the user's own dates."""
+def notes(state: State, history: History, pooled: Pooled) -> list[str]:
+    """About the last step of `pooled`. The `history` is that of the `state` on even steps."""
+    _, learned, names = state
     if len(names) == 1:
         return []
     rows = sorted(
         {*_effects.used_rows(learned), *_matching.past_rows(learned), *_closures.rows(learned)}
     )
-    lines = [f"Covariates that helped: {listed([names[row] for row in rows])}."]
+    lines = [f"Covariates that helped: {listed(list(columns_of(state, rows)))}."]
 
     if pooled.is_closed[-1]:
         return [*lines, f"  {_closing_rule(learned, names)}"]
 
     if _effects.terms_of(learned):
         lines.append(f"Their rules add {number(pooled.amounts[-1])}, against their medians.")
-        lines += [f"  {rule}" for _, rule in rules(given, history, learned, pooled, names)]
+        lines += [f"  {rule}" for _, rule in rules(state, history, pooled)]
     if pooled.opinion is not None:
         share = pooled.opinion.shares[0, -1]
         lines.append(f"A rule fitted to past times like this step has {share:.0%} of the forecast.")
     return lines
 
 
-def rules(
-    given: History, history: History, learned: Learned, pooled: Pooled, names: Sequence[str]
-) -> list[tuple[float, str]]:
+def rules(state: State, history: History, pooled: Pooled) -> list[tuple[float, str]]:
     """The rules that act on the last step, each after about how far it moves the forecast."""
+    _, learned, names = state
     if pooled.is_closed[-1]:
         return [(np.inf, _closing_rule(learned, names))]
     link = pooled.effect.link
-    level = pooled.own[-1:]
     h = len(pooled.own)
     frame = Timeframe(history, pooled.seasons, first=history.size + h - 1, h=h)
+    terms = [_stretched(term, frame) for term in _effects.terms_of(learned)]
     found = []
-    for strength, term, own, context in _leading_rules(_effects.terms_of(learned), frame):
-        premises = _premises(term, own, context, names, given, frame)
+    for strength, term, own, context in _leading_rules(terms, frame):
+        # As with the parts, a covariate acts on what those before it have left.
+        earlier = _terms.total([other for other in terms if other.row < term.row], frame)[0]
         conclusion = term.conclusions[own, context]
-        moved = link.put_into(level, strength * conclusion) - link.put_into(level, 0.0)
-        change = _change(link, conclusion, level)
+        before, partly, fully = (
+            float(link.put_into(pooled.own[-1:], earlier + share * conclusion)[0])
+            for share in (0, strength, 1)
+        )
+        if link.is_relative and before > 0:
+            change = movement(fully / before - 1, before)
+        else:
+            change = movement(fully - before, level=None)
+        premises = _premises(term, own, context, state, frame)
         rule = f"IF {premises} THEN {names[0]} {change} (strength {strength:.0%})"
-        found.append((abs(float(moved[0])), rule))
+        found.append((abs(partly - before), rule))
     return found
 
 
 def _closing_rule(learned: Learned, names: Sequence[str]) -> str:
-    flags = listed([names[row] for row in _closures.rows(learned)])
-    return f"IF a flag says closed ({flags}) THEN {names[0]} is zero, as it always was"
+    flags = " or ".join(names[row] for row in _closures.rows(learned))
+    return f"IF {flags} marks a closure THEN {names[0]} is zero, as it always was"
+
+
+def _stretched(term: Term, frame: Timeframe) -> Term:
+    """The same surface, with the outermost sets moved out to any input that lies past them.
+
+    Otherwise the strengths, which carry a slope on, would leave the range from 0 to 100%.
+    """
+    x = frame.covariate(term.row, term.span)
+    centers, conclusions = _reaching(x, term.centers, term.conclusions)
+    term = term._replace(centers=centers, conclusions=conclusions)
+    if term.context in (ALWAYS, PHASE, WEEKEND):
+        return term
+    x = frame.covariate(term.context)
+    centers, conclusions = _reaching(x, term.context_centers, term.conclusions.T)
+    return term._replace(context_centers=centers, conclusions=conclusions.T)
+
+
+def _reaching(x: Floats, centers: Floats, conclusions: Floats) -> tuple[Floats, Floats]:
+    """Centres that reach the one value in `x`, and a row of conclusions for each."""
+    (value,) = x
+    if centers[0] <= value <= centers[-1]:
+        return centers, conclusions
+    is_moved = centers == (centers[0] if value < centers[0] else centers[-1])
+    there = _terms.memberships(x, centers).T @ conclusions
+    return np.where(is_moved, value, centers), np.where(is_moved[:, None], there, conclusions)
 
 
 def _leading_rules(terms: list[Term], frame: Timeframe) -> list[tuple[float, Term, int, int]]:
@@ -83,31 +114,35 @@ def _leading_rules(terms: list[Term], frame: Timeframe) -> list[tuple[float, Ter
     return [rule for size, rule in rules[:_RULES_SHOWN] if size >= _LEAST_SHOWN * rules[0][0]]
 
 
-def _premises(
-    term: Term, own: int, context: int, names: Sequence[str], given: History, frame: Timeframe
-) -> str:
-    subject = names[term.row]
-    if term.span > 1:
-        subject = f"the mean {subject} of the last {Stamps(given).lasting(term.span)}"
-    first = _is(subject, term.centers, own, word_scale(given, term.row))
+def _premises(term: Term, own: int, context: int, state: State, frame: Timeframe) -> str:
+    given = state.history
+    first = _is(state, term.row, term.centers, own, term.span)
     if term.context == ALWAYS:
         return first
     if term.context == PHASE:
-        second = _phase(context, given, frame)
-    elif term.context == WEEKEND:
-        second = f"it is {'' if context else 'not '}{_weekend(term, given, frame)}"
-    else:
-        scale = word_scale(given, term.context)
-        second = _is(names[term.context], term.context_centers, context, scale)
+        return f"{first} AND {_phase(context, given, frame)}"
+    if term.context == WEEKEND:
+        return f"{first} AND it is {'' if context else 'not '}{_weekend(term, given, frame)}"
+    second = _is(state, term.context, term.context_centers, context)
+    is_one_column = len(columns_of(state, [term.row, term.context])) == 1
+    if is_one_column and term.span == 1 and own != context:  # one level rules out the others
+        return first if own else second
     return f"{first} AND {second}"
 
 
-def _is(subject: str, centers: np.ndarray, which: int, scale: tuple[float, float]) -> str:
+def _is(state: State, row: int, centers: Floats, which: int, span: int = 1) -> str:
+    """That a row of the history, or its mean over a `span`, lies in one of its sets."""
+    name = state.names[row]
+    if span > 1:
+        name = f"the mean {name} of the last {Stamps(state.history).lasting(span)}"
     if centers.tolist() == [0, 1]:
-        return f"{subject} is {'on' if which else 'off'}"
-    mean, deviation = scale
+        (column,) = columns_of(state, [row])
+        if span == 1 and name != column:
+            return f"{column} is {'' if which else 'not '}{name.removeprefix(f'{column}=')}"
+        return f"{name} is {'on' if which else 'off'}"
+    mean, deviation = word_scale(state.history, row)
     score = (centers[which] - mean) / deviation if deviation else 0.0
-    return f"{subject} is {word_for(score)} ({number(centers[which], spread=deviation)})"
+    return f"{name} is {word_for(score)} ({number(centers[which], spread=deviation)})"
 
 
 def _wall_time(position: float, period: int, given: History, frame: Timeframe) -> int | None:
@@ -140,13 +175,3 @@ def _weekend(term: Term, given: History, frame: Timeframe) -> str:
         return "one of the two quietest parts in seven of the season"
     days = sorted(weekday_of(np.array(walls) // dates.day))
     return " or ".join(WEEKDAYS[day] for day in days)
-
-
-def _change(link: Link, conclusion: float, level: np.ndarray) -> str:
-    """What a conclusion does to a forecast at this `level`."""
-    before = float(link.put_into(level, 0.0)[0])
-    change = float(link.put_into(level, conclusion)[0]) - before
-    verb = "rises" if conclusion > 0 else "falls"
-    if link.is_relative and before > 0:
-        return f"{verb} by {min(abs(change) / before, np.inf if conclusion > 0 else 1):.1%}"
-    return f"{verb} by {number(abs(change))}"

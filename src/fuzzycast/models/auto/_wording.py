@@ -18,6 +18,7 @@ from ._precedents import Precedents
 _TERMS_SHOWN = 3  # the largest, of a conclusion
 _NEIGHBORS_SHOWN = 3  # the nearest
 _RULES_SHOWN = 3  # the heaviest
+_LEAST_SHARE = 0.0005  # a smaller one would be printed as 0.0%
 _CENTERS = {
     table.NONE: "their usual level",
     table.MEAN: "their mean",
@@ -61,6 +62,17 @@ def described(subject: Subject, learned: Learned, paths: Floats, shares: Floats)
 def listed(words: list[str]) -> str:
     """The words with commas between them, or "none"."""
     return ", ".join(words) if words else "none"
+
+
+def movement(size: float, level: float | None) -> str:
+    """Such as "rises by 3.1%". The `size` is a share of the `level`, or without one an amount."""
+    if level is None:
+        amount = number(abs(size))
+    elif abs(size) < _LEAST_SHARE:
+        amount = number(abs(size * level))
+    else:
+        amount = f"{abs(max(size, -1)):.1%}"
+    return f"{'rises' if size > 0 else 'falls'} by {amount}"
 
 
 def _several_rules(member: Member, row: Floats, subject: Subject, h: int) -> Described:

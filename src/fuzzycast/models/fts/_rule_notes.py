@@ -12,6 +12,12 @@ from ...ops.internal import partitions
 FuzzyState = tuple[tuple[int, ...], ...]  # for each time, oldest first, the set of each factor
 
 _LISTED = 40  # groups, or sets of a group, that an explanation prints
+_WEIGHINGS = {
+    "chen": "each counted once, however often it followed",
+    "recency": "in which later followers count more",
+    "index": "with each follower weighted by its set's number",
+    "frequency": "each weighted by how many values it holds",
+}
 
 
 class Premise(NamedTuple):
@@ -55,6 +61,11 @@ def rule_notes(
         "  IF   " + "\n  AND  ".join(conditions),
         f"  THEN {names[0]} is {listing(results)}",
     ]
+
+
+def weighing_note(weights: str) -> str:
+    """How a rule's sets become one value, which its counts alone do not tell."""
+    return f"The rule gives the mean of those sets' centres, {_WEIGHINGS[weights]}."
 
 
 def group_notes(

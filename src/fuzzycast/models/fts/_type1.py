@@ -17,7 +17,7 @@ from ...ops import Partition
 from ...ops.internal import partitions
 from . import _max_min, _outcomes
 from ._fuzzy_sets import MAX_ORDER
-from ._rule_notes import FuzzyState, Premise, fallback_notes, group_notes, rule_notes
+from ._rule_notes import FuzzyState, Premise, fallback_notes, group_notes, rule_notes, weighing_note
 from ._tunable import TunableModel
 
 _WEIGHTINGS = {
@@ -278,6 +278,7 @@ class FuzzyTimeSeries(TunableModel):
             followers = self._followers(learned, premises, ahead=h - 1 - trace.anchor)
             names = [f"change in {name}" if self.difference else name for name in state.names]
             notes += rule_notes(premises, followers, names, intervals)
+            notes.append(weighing_note(self.weights))
         return notes
 
     def _premises(self, trace: _Trace) -> list[Premise]:

@@ -9,7 +9,7 @@ from fuzzycast_kernels.neurofuzzy import local
 from fuzzycast_kernels.neurofuzzy.rules import Rules
 
 from ..._checks import Floats, Ints
-from ...core import Explanation, Stamps, State, covariate_parts, labels, word_scale
+from ...core import Explanation, Stamps, State, covariate_parts, flags_among, labels, word_scale
 from ...ops import RuleBase
 from ...ops.internal import in_units, rule_base
 
@@ -59,12 +59,13 @@ class LocalWorkings:
                 f"The level is the mean of the last {window}: {explanation._number(level)}."
             )
 
-        rules = self._named(self._rules(), inputs)._worded(self._scales(inputs))
+        rows = [row for row, _ in inputs]
+        flags = flags_among(history, rows)
+        rules = self._named(self._rules(), inputs)._worded(self._scales(inputs), flags)
         query = self._query(inputs, recent - level)
-        if explanation._note_rules(rules, query, used=self.forecasts[-1] - level):
-            rows = [row for row, _ in inputs]
-            if changes := covariate_parts(self.state, rules, query, rows):
-                explanation._note_parts(changes)
+        is_output = explanation._note_rules(rules, query, used=self.forecasts[-1] - level)
+        if is_output and (changes := covariate_parts(self.state, rules, query, rows)):
+            explanation._note_parts(changes)
         explanation._note_similar(history, self._windows())
 
     def _windows(self) -> Iterator[tuple[int, int, float]]:
