@@ -107,7 +107,7 @@ def test_picking_a_series_loses_no_rows_of_the_others(run, stores):
 def test_new_series_are_named(run, stores):
     run("fit old.csv -m naive -o m.fzc")
     write("new.csv", "store,date,units", "A,2025-02-10,5", "b,2025-02-10,7")
-    assert "1 series are new: 'b'." in run("predict m.fzc new.csv").err
+    assert "start new series: 'b'." in run("predict m.fzc new.csv").err
 
 
 @pytest.mark.parametrize(("day", "is_noted"), [(10, False), (12, True)])

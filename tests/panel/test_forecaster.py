@@ -393,3 +393,12 @@ def test_a_lazy_frame_of_new_rows_may_be_empty():
     df = pl.from_pandas(panel())
     fitted = fc.Forecaster(fc.Naive()).fit(df)
     assert fitted.update(df.lazy().head(0)).fitted().height == df.height
+
+
+@pytest.mark.parametrize("kind", ["polars", "arrow"])
+def test_dates_may_be_followed_by_the_midnights_of_pandas(kind):
+    old, new = split(panel(), 1)
+    fitted = fc.Forecaster(fc.Naive()).fit(KINDS[kind](old.assign(ds=old["ds"].dt.date)))
+    with pytest.raises(ValueError, match="does not fit the type Date"):
+        fitted.update(new.assign(ds=new["ds"] + pd.Timedelta(hours=6)))
+    assert_allclose(as_pandas(fitted.update(new).predict(1))["Naive"], new["y"])

@@ -134,7 +134,7 @@ def _note_new_series(new: pl.DataFrame) -> None:
     """A name that is spelled otherwise than before starts a series too, so the user is told."""
     names = [str(name) for name in series_names(new.filter(pl.col(_LAST).is_null()))]
     if names:
-        note(f"{len(names):,} series are new: {listing(names)}.")
+        note(f"These start new series: {listing(names)}.")
 
 
 def _note_skipped_steps(fitted: Fitted, new: pl.DataFrame) -> None:

@@ -96,6 +96,8 @@ def _kind_of(dtype: Any) -> str:
         return "whole numbers"
     if dtype == nw.Float64:
         return "numbers"
+    if dtype == nw.Date:  # which pandas holds as midnights
+        return "times without a zone"
     if dtype == nw.Datetime:
         return "times without a zone" if dtype.time_zone is None else "times with a zone"
     return "text" if dtype in (nw.String, nw.Categorical, nw.Enum) else str(dtype)
@@ -132,13 +134,13 @@ def _cast(column: Any, dtype: Any) -> Any:
     if column.dtype == dtype:
         return column
     refusal = _misfit(column, dtype)
-    if column.dtype == nw.Datetime and dtype.time_zone is not None:
+    if dtype == nw.Datetime and dtype.time_zone is not None:
         column = column.dt.convert_time_zone(dtype.time_zone)
     try:
         cast = column.cast(dtype)
     except Exception:  # each library has errors of its own
         raise refusal from None
-    if column.dtype == nw.Datetime:  # Python's own times compare badly in a repeated hour
+    if column.dtype.is_temporal():  # Python's own times compare badly in a repeated hour
         is_exact = (cast.cast(column.dtype) == column).all()
     else:
         is_exact = cast.to_list() == column.to_list()
