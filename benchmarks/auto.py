@@ -12,6 +12,7 @@ import warnings
 from functools import partial
 
 import numpy as np
+import polars as pl
 
 import fuzzycast as fc
 
@@ -25,6 +26,8 @@ from .timing import best_times, duration, seconds_for
 
 SHORT_LENGTH = 60
 MONTHS = 12
+# The length, the step and the season of each.
+FITTED_PANELS = {"60 months": (60, "mo", MONTHS), "336 hours": (336, "h", 24)}
 
 
 def race_with_ets(name):
@@ -99,20 +102,41 @@ def million():
         print_table(["Series", "Time", "A series", "Peak memory a series"], rows)
 
 
-def fitted():
-    panel, new_rows, df = auto.fitted_panel()
+def _stores(length, every, season):
+    """10,000 named and dated series, as their first rows, their last ones and all."""
+    df = auto.frame_of(auto.seasonal_walks(10_000, length + 1, season))
+    steps = pl.col("ds").cast(pl.String) + every
+    is_new = df["ds"] == length
+    df = df.with_columns(
+        unique_id=pl.format("store {}", "unique_id"),
+        ds=pl.datetime(2020, 1, 1).dt.offset_by(steps),
+    )
+    return df.filter(~is_new), df.filter(is_new), df
+
+
+def _fitted_times(old, new, df):
+    panel = fc.Forecaster(fc.Auto()).fit(old)
     with tempfile.TemporaryDirectory() as folder:
         path = os.path.join(folder, "panel.fzc")
-        jobs = {
-            "`fc.forecast`": partial(fc.forecast, df, fc.Auto(MONTHS), MONTHS, LEVELS),
-            "`fit`": partial(fc.Forecaster(fc.Auto(MONTHS)).fit, df),
-            "`update` and `predict`": lambda: (
-                copy.copy(panel).update(new_rows).predict(MONTHS, LEVELS)
-            ),
-            "`save` and `load`": lambda: (panel.save(path), fc.load(path)),
-        }
-        times = best_times(*jobs.values(), rounds=2)
-    print_table(["Call", "Time"], zip(jobs, map(duration, times), strict=True))
+        afresh, updating, fitting, saving = best_times(
+            partial(fc.forecast, df, fc.Auto(), MONTHS, LEVELS),
+            lambda: copy.copy(panel).update(new).predict(MONTHS, LEVELS),
+            partial(fc.Forecaster(fc.Auto()).fit, old),
+            lambda: (panel.save(path), fc.load(path)),
+            rounds=2,
+        )
+    ratio = f"{afresh / updating:.1f}"
+    return [duration(afresh), duration(updating), ratio, duration(fitting), duration(saving)]
+
+
+def fitted():
+    rows = []
+    for name, shape in FITTED_PANELS.items():
+        frames = _stores(*shape)
+        rows.append([name, "polars", *_fitted_times(*frames)])
+        rows.append([name, "pandas", *_fitted_times(*(each.to_pandas() for each in frames))])
+    calls = ["`fc.forecast`", "`update` and `predict`", "Ratio", "`fit`", "`save` and `load`"]
+    print_table(["Series", "Frame", *calls], rows)
 
 
 def main(names):

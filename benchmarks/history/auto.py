@@ -155,17 +155,17 @@ class AutoLongSeries:
 
 
 def fitted_panel(series=10_000, length=60):
-    """A fitted panel of months, the rows of one more month, and all the rows."""
+    """A fitted panel of months, and the rows of one more month."""
     df = frame_of(seasonal_walks(series, length + 1, 12))
     is_new = pl.col("ds") == length
-    return fc.Forecaster(fc.Auto(12)).fit(df.filter(~is_new)), df.filter(is_new), df
+    return fc.Forecaster(fc.Auto(12)).fit(df.filter(~is_new)), df.filter(is_new)
 
 
 class FittedPanel:
     def setup(self):
         if not hasattr(fc, "Forecaster"):
             raise NotImplementedError("this commit has no fitted panels")
-        self.fitted, self.new_rows, _ = fitted_panel()
+        self.fitted, self.new_rows = fitted_panel()
 
     def time_update_and_predict(self):
         copy.copy(self.fitted).update(self.new_rows).predict(12, LEVELS)
