@@ -30,6 +30,7 @@ class Settled(NamedTuple):
     removed: Removed
     forecasts: Floats
     stopped: Ints
+    is_shut: np.ndarray
 
 
 @kernel

@@ -15,6 +15,7 @@ from ..numerics.summaries import (
     range_of,
 )
 from .batch import TINY
+from .lifetime import shortest_season
 
 INTERMITTENT = 0
 CUMULATIVE = 1
@@ -104,7 +105,7 @@ def is_intermittent(y: Floats, seasons: Ints) -> bool:
 @kernel
 def is_intermittent_lately(y: Floats, seasons: Ints) -> bool:
     """The same for its latest values, and its shortest season."""
-    cycle = seasons[0] if len(seasons) else 1
+    cycle = shortest_season(seasons)
     recent = min(max(_RECENT_VALUES, _RECENT_CYCLES * cycle), len(y))
     kept = 1 if cycle < recent else 0
     return is_intermittent(y[len(y) - recent :], seasons[:kept])

@@ -282,6 +282,7 @@ def _forecast(
     _first_year.hold(blended.own, clean, years[fit_of])
     settled = _pools.settled(blended.own.copy(), clean, clean.uncleaned)
     settled.forecasts[settled.stopped > 0] = 0
+    settled.forecasts[settled.is_shut] = 0
     ahead = None if adjusted is None else adjusted.ahead(h)
     order.forecasts[rows] = _almanac.put_into(settled.forecasts, ahead)
     if order.probabilities:
@@ -289,5 +290,6 @@ def _forecast(
         if almanacs is not None:
             offsets *= _almanac.inflation(almanacs.absorbed)[:, None]
         quantiles = _spread.to_quantiles(offsets, settled, order.probabilities)
+        quantiles[:, settled.is_shut] = 0
         floors = np.where(limits_of(order.data, spans)[:, [LOW]] >= 0, 0.0, -np.inf)
         order.quantiles[:, rows] = np.maximum(_almanac.put_into(quantiles, ahead), floors)

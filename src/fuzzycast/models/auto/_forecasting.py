@@ -33,7 +33,7 @@ class Pooled(NamedTuple):
     shares: Floats  # of the members at the last step
     settled: Settled  # and with the effect and any bulk orders
     is_held: bool  # whether a late surge was kept from going on
-    is_closed: Flags  # at each step, by a flag
+    is_closed: Flags  # at each step, by a flag or else by habit
 
     @property
     def y(self) -> Floats:
@@ -75,10 +75,12 @@ def forecast(history: History, learned: Learned, h: int) -> Pooled:
     is_held = _first_year.hold(own, clean, learned["years"][None])
 
     given = history.y[-len(clean.unrepaired) :]
-    settled = _pools.settled(effect.put_into(own), clean, Series(given).batch(seasons))
+    settled = _pools.settled(effect.put_into(own), clean, as_series(history, given).batch(seasons))
     if settled.stopped[0] and _explains_zeros(effect, clean.unrepaired, settled.stopped[0]):
         settled.stopped[0] = 0
-    is_closed = _closures.closed(history, learned, history.size, h)
+    if _closures.rows(learned):  # a flag knows better when the series opens again
+        settled.is_shut[:] = False
+    is_closed = _closures.closed(history, learned, history.size, h) | settled.is_shut[0]
     settled.forecasts[0, is_closed | bool(settled.stopped[0])] = 0
     return Pooled(
         clean, seasons, effect, opinion, blended, shares[0], settled, bool(is_held[0]), is_closed

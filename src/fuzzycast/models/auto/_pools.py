@@ -93,7 +93,9 @@ def forecast_ends(batch: Batch, pools: Pools, h: int) -> tuple[Blended, Floats]:
 
 def settled(forecasts: Floats, clean: Cleaned, given: Batch) -> Settled:
     """Keep forecasts near the range of the `given` series, and add any bulk orders, in place."""
-    out = Settled(given, clean.uncleaned, clean.removed, forecasts, np.empty_like(given.starts))
+    stopped = np.empty_like(given.starts)
+    is_shut = np.zeros(forecasts.shape, bool)
+    out = Settled(given, clean.uncleaned, clean.removed, forecasts, stopped, is_shut)
     for_each(settling.settle, *out)
     return out
 

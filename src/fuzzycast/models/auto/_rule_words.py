@@ -73,6 +73,8 @@ def rules(state: State, history: History, pooled: Pooled) -> list[tuple[float, s
 
 def _closing_rule(learned: Learned, names: Sequence[str]) -> str:
     flags = " or ".join(names[row] for row in _closures.rows(learned))
+    if not flags:
+        return f"IF {names[0]} has long been zero at this point of its season THEN it is zero again"
     return f"IF {flags} marks a closure THEN {names[0]} is zero, as it always was"
 
 
