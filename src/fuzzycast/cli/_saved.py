@@ -56,8 +56,7 @@ def _open_panel(path: str) -> Fitted:
     state, header = load_panel(path)
     table = Table(**header[_TABLE]) if _TABLE in header else _stand_in_table(state.options.layout)
     fitted = Fitted(state, table, began_as_model=LONE_SERIES in header)
-    stamps = fitted.rows()["ds"]
-    if not (stamps.dtype.is_temporal() or stamps.dtype.is_integer()):
+    if fitted.state.panel.clock.has_periods:  # which polars cannot hold
         raise ValueError(f"the time stamps of {path} are pandas periods; open it with fc.load")
     return fitted
 

@@ -19,12 +19,14 @@ class Clock:
     ----------
     utc : each row's stamp, as plain steps or as ticks since 1970
     time : how those are counted
+    has_periods : whether they are pandas periods
     code : how the column's whole numbers spell dates, if they do
     """
 
     def __init__(self, column: Any, code: Code | None = None) -> None:
         self._template = without_nulls(column).head(1)
         self._has_date_objects = _holds_date_objects(column)
+        self.has_periods = _holds_periods(column)
         self._zone = _pandas_zone(column) or getattr(column.dtype, "time_zone", None)
 
         stamps = self._as_array(column)
@@ -84,7 +86,7 @@ class Clock:
             return column.to_numpy().astype("M8[D]")
         if _pandas_zone(column):
             return column.to_native().dt.tz_convert(None).to_numpy()
-        if _holds_periods(column):
+        if self.has_periods:
             return period_stamps(column.to_native().array)
         if column.dtype == nw.Datetime:
             if self._zone:
