@@ -7,9 +7,8 @@ import numpy as np
 from ..compiler import Floats, Ints, inner, kernel
 from ..numerics.filling import OBSERVED
 
-_CHANCE = (
-    1e-3  # that any point of a season would have so many zeros running, if they fell at random
-)
+# That any point of a season would have so many zeros running, if they fell at random.
+_CHANCE = 1e-3
 _FEWEST_ZEROS = 3
 _ZEROS_A_CYCLE_AHEAD = 4  # a run that had a beginning may have an end, so it counts only so far
 

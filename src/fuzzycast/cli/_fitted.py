@@ -7,7 +7,7 @@ import polars as pl
 from ..core import Model
 from ..panel import FittedPanel, Layout, Options, SeriesFailure, fitting_options
 from ..tables import LEADING_COLUMNS, listing, matching
-from ._input import Loaded, series_names
+from ._input import Loaded
 from ._many_series import data_arguments
 from ._options import Data
 
@@ -35,6 +35,10 @@ class Fitted(NamedTuple):
     def model_names(self) -> list[str]:
         return [model.name for model in self.state.options.models]
 
+    @property
+    def ids(self) -> list[Any]:
+        return self.state.panel.ids.to_list()
+
     def rows(self) -> pl.DataFrame:
         """The ids, stamps and values that the panel has seen, with the commands' column names."""
         names = [*self.layout.key_columns, self.layout.target_col]
@@ -43,7 +47,7 @@ class Fitted(NamedTuple):
 
     def find_series(self, wanted: str | None) -> Any:
         """The id that --series names. Without it, there must be just one."""
-        by_name = {str(label): label for label in series_names(self.rows())}
+        by_name = {str(label): label for label in self.ids}
         if len(by_name) == 1 and (wanted is None or not self.table.has_ids):
             return next(iter(by_name.values()))
         if wanted is None:

@@ -45,7 +45,7 @@ def _load(fitted: Fitted, source: str, data: Data, seen: pl.DataFrame) -> Loaded
         options = options._replace(keep_codes=True)
     reading = read_source(source, options)
 
-    names = series_names(seen)
+    names = fitted.ids
     if len(names) > 1:  # --series picks the output, and the others' rows must not be lost
         data = replace(data, series=None)
     elif data.series and fitted.layout.gaps == "zero" and matching(data.series, [str(names[0])]):
@@ -57,7 +57,7 @@ def _with_ids(
     rows: pl.DataFrame, seen: pl.DataFrame, fitted: Fitted, has_ids: bool
 ) -> pl.DataFrame:
     """The rows under the panel's ids. A lone series takes any that cannot be told from its own."""
-    own = series_names(seen)
+    own = fitted.ids
     given = series_names(rows)
     are_both_named = has_ids and (fitted.table.has_ids or len(own) > 1)
     if len(own) == 1 and len(given) == 1 and not are_both_named:
@@ -163,7 +163,7 @@ def take_in(fitted: Fitted, source: str, data: Data) -> tuple[Fitted, pl.DataFra
     old = past.filter(is_old)
     new = past.filter(~is_old)
     note(f"{new.height:,} rows are new; {old.height:,} are from before the model's last.")
-    if fitted.began_as_model and seen["unique_id"].n_unique() == 1:
+    if fitted.began_as_model and len(fitted.ids) == 1:
         old = _revisions(old, seen)
 
     taken = _under_own_names(pl.concat([old, new]), fitted)

@@ -23,7 +23,7 @@ def _forecasts(
     failures: list[SeriesFailure] = []
     forecasts = fitted.state.reporting_to(failures.extend).predict(h, wanted, future).to_polars()
     forecasts = forecasts.rename({layout.id_col: "unique_id", layout.time_col: "ds"})
-    total = fitted.rows()["unique_id"].n_unique()
+    total = len(fitted.ids)
     if series is not None:
         label = fitted.find_series(series)
         forecasts = forecasts.filter(pl.col("unique_id") == label)

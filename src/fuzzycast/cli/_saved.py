@@ -9,7 +9,6 @@ from ..core import HEADER
 from ..panel import LONE_SERIES, Layout, holds_a_panel, load_panel
 from ..tables import LEADING_COLUMNS
 from ._fitted import Fitted, Table
-from ._input import series_names
 from ._model_files import open_model
 from ._options import Data
 from ._terminal import note
@@ -19,8 +18,7 @@ _TABLE = "table"  # in the header
 
 
 def save(fitted: Fitted, path: str) -> None:
-    rows = fitted.rows()
-    names = series_names(rows)
+    names = fitted.ids
     extra: dict[str, Any] = {_TABLE: fitted.table._asdict()}
     if fitted.began_as_model and len(names) == 1:
         extra[LONE_SERIES] = names[0]
@@ -29,7 +27,8 @@ def save(fitted: Fitted, path: str) -> None:
     what = ", ".join(fitted.model_names)
     if len(names) > 1:
         what += f" for {len(names):,} series"
-    note(f"Saved {what}, with rows up to {rows['ds'].max()!s}, to {path}")
+    last = fitted.rows()["ds"].max()
+    note(f"Saved {what}, with rows up to {last!s}, to {path}")
 
 
 def is_saved_file(path: str) -> bool:
@@ -55,10 +54,9 @@ def _stand_in_table(layout: Layout) -> Table:
 def _open_panel(path: str) -> Fitted:
     state, header = load_panel(path)
     table = Table(**header[_TABLE]) if _TABLE in header else _stand_in_table(state.options.layout)
-    fitted = Fitted(state, table, began_as_model=LONE_SERIES in header)
-    if fitted.state.panel.clock.has_periods:  # which polars cannot hold
+    if state.panel.clock.has_periods:  # which polars cannot hold
         raise ValueError(f"the time stamps of {path} are pandas periods; open it with fc.load")
-    return fitted
+    return Fitted(state, table, began_as_model=LONE_SERIES in header)
 
 
 def _with_remembered(data: Data, remembered: dict[str, Any]) -> Data:

@@ -5,7 +5,7 @@ from typing import Any
 import narwhals as nw
 import numpy as np
 
-from .._checks import Flags, Ints
+from .._checks import Flags, Floats, Ints
 from ._categories import decoded, encoded_like
 from ._clock import Clock
 from ._columns import as_frame, may_hold_text, numbers
@@ -139,7 +139,7 @@ def _refuse_revisions(rows: Any, new: Any, layout: Layout) -> None:
 def _stand_for_no_row(rows: Any, layout: Layout) -> Flags:
     """Which rows say only what their absence would."""
     target = numbers(rows[layout.target_col])
-    flags = np.isclose(target, _absent_value(layout), rtol=0, atol=0, equal_nan=True)
+    flags = _are_equal_numbers(target, _absent_value(layout))
     for name in layout.covariate_columns:
         column = rows[name]
         flags &= column.is_null().to_numpy() if may_hold_text(column) else np.isnan(numbers(column))
@@ -149,6 +149,10 @@ def _stand_for_no_row(rows: Any, layout: Layout) -> Flags:
 def _are_equal(first: Any, second: Any) -> Flags:
     """Two missing values are equal."""
     if first.dtype == nw.Float64:
-        return np.isclose(numbers(first), numbers(second), rtol=0, atol=0, equal_nan=True)
+        return _are_equal_numbers(numbers(first), numbers(second))
     texts = (column.cast(nw.String).fill_null("").to_numpy() for column in (first, second))
     return np.equal(*texts).astype(bool)
+
+
+def _are_equal_numbers(first: Floats, second: Floats | float) -> Flags:
+    return np.isclose(first, second, rtol=0, atol=0, equal_nan=True)
